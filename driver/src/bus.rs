@@ -12,7 +12,15 @@ pub trait Bus {
     /// Reads a register.
     fn read(&mut self, offset: u32) -> io::Result<u32>;
 
-    /// Writes a register.
+    /// Reads these registers in order, into as many `values`. A network makes one exchange of it.
+    fn read_many(&mut self, offsets: &[u32], values: &mut [u32]) -> io::Result<()> {
+        for (&offset, value) in offsets.iter().zip(values) {
+            *value = self.read(offset)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a register. The write may be held back until the next read or wait.
     fn write(&mut self, offset: u32, value: u32) -> io::Result<()>;
 
     /// Writes 64-bit words, low half first.
@@ -51,6 +59,10 @@ pub trait Bus {
 impl<B: Bus + ?Sized> Bus for Box<B> {
     fn read(&mut self, offset: u32) -> io::Result<u32> {
         (**self).read(offset)
+    }
+
+    fn read_many(&mut self, offsets: &[u32], values: &mut [u32]) -> io::Result<()> {
+        (**self).read_many(offsets, values)
     }
 
     fn write(&mut self, offset: u32, value: u32) -> io::Result<()> {

@@ -9,14 +9,14 @@ use truefeed_machine::Machine;
 
 use crate::lathe::Chuck;
 use crate::outcome::Failure;
-use crate::simulation;
+use crate::{links, simulation};
 
 /// A card on any bus.
 pub type AnyCard = Card<Box<dyn Bus>>;
 
 #[derive(clap::Args)]
 pub struct DeviceOptions {
-    /// `sim`; `sim:FILE`, which keeps its state between commands; or a real card's PCI address
+    /// `sim`; `sim:FILE`, which keeps its state between commands; or a real card's address
     #[arg(long, value_name = "D", default_value = "sim", value_parser = Device::parse)]
     pub device: Device,
 }
@@ -26,7 +26,7 @@ pub enum Device {
     Simulator,
     /// A simulated machine whose state is in this file.
     Kept(PathBuf),
-    Pci(String),
+    Real(String),
 }
 
 impl Device {
@@ -38,18 +38,17 @@ impl Device {
             return Ok(Self::Kept(file.into()));
         }
         let text = text.trim().to_lowercase();
-        let is_address_part = |c: char| c.is_ascii_hexdigit() || ":.".contains(c);
         if text == "sim" {
             Ok(Self::Simulator)
-        } else if text.contains(':') && text.chars().all(is_address_part) {
-            Ok(Self::Pci(text))
+        } else if links::is_address(&text) {
+            Ok(Self::Real(text))
         } else {
-            Err("give `sim`, `sim:FILE`, or a PCI address such as 0000:03:00.0")
+            Err(links::WHAT_TO_GIVE)
         }
     }
 
     pub fn is_real(&self) -> bool {
-        matches!(self, Self::Pci(_))
+        matches!(self, Self::Real(_))
     }
 
     /// A kept simulator has work offsets of its own, since a real part is cut by the machine's.
@@ -81,7 +80,7 @@ impl Device {
                 Box::new(kept)
             }
             Self::Simulator => Box::new(simulation::simulator(machine, chuck)),
-            Self::Pci(address) => Box::new(crate::pci::open(address)?),
+            Self::Real(address) => links::open(address)?,
         };
         let mut card = Card::open(bus, setup).await?;
         if *self == Self::Simulator {
@@ -109,7 +108,7 @@ impl fmt::Display for Device {
         match self {
             Self::Simulator => write!(out, "sim"),
             Self::Kept(path) => write!(out, "sim:{}", path.display()),
-            Self::Pci(address) => write!(out, "{address}"),
+            Self::Real(address) => write!(out, "{address}"),
         }
     }
 }

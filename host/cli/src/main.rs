@@ -14,12 +14,12 @@ mod forecast;
 mod interrupt;
 mod keyboard;
 mod lathe;
+mod links;
 #[allow(dead_code)]
 mod numbers;
 mod options;
 #[allow(dead_code)]
 mod outcome;
-mod pci;
 mod progress;
 mod simulation;
 mod station;

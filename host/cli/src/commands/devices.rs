@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 use truefeed_driver::linux::{Access, Device, Error};
 
+use crate::links;
 use crate::outcome::{Failure, Outcome};
-use crate::pci;
 
 /// List the Truefeed cards in this computer, and say whether each is ready
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub struct Args {}
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let devices = pci::system().devices().map_err(pci::problem)?;
+        let devices = links::system().devices().map_err(links::problem)?;
         let (entries, texts): (Vec<_>, Vec<_>) = devices.iter().map(describe).unzip();
         let outcome = Outcome::new(json!({ "devices": entries }));
         Ok(match devices.is_empty() {

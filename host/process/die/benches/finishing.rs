@@ -9,7 +9,7 @@ use truefeed_files::Problem;
 const BOUND_S: f64 = 10.0;
 const SAMPLE: &str = concat!(
     env!("CARGO_MANIFEST_DIR"),
-    "/../../examples/dies/groove.xls"
+    "/../../../examples/dies/groove.xls"
 );
 
 /// The time that this process has run in user mode, which Linux counts in hundredths of a second.

@@ -4,7 +4,10 @@ use truefeed_files::Problem;
 pub const DIE_MM: f64 = 217.0;
 
 pub fn example(name: &str) -> String {
-    format!("{}/../../examples/dies/{name}", env!("CARGO_MANIFEST_DIR"))
+    format!(
+        "{}/../../../examples/dies/{name}",
+        env!("CARGO_MANIFEST_DIR")
+    )
 }
 
 pub fn sample_file(extension: &str) -> Vec<u8> {
