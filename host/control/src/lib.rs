@@ -1,0 +1,1 @@
+//! Identification and controller design, as pure mathematics.
