@@ -52,6 +52,11 @@ pub trait Bus {
         self.write(control::TELEMETRY_TAIL.offset, head)
     }
 
+    /// The most 64-bit words of telemetry that it carries in a second, if it has such a limit.
+    fn telemetry_words_per_second(&self) -> Option<f64> {
+        None
+    }
+
     /// Lets about this much of the card's time pass. It may return sooner.
     fn wait(&mut self, time: Duration) -> Waiting<'_>;
 }
@@ -75,6 +80,10 @@ impl<B: Bus + ?Sized> Bus for Box<B> {
 
     fn drain_telemetry(&mut self, words: &mut Vec<u64>) -> io::Result<()> {
         (**self).drain_telemetry(words)
+    }
+
+    fn telemetry_words_per_second(&self) -> Option<f64> {
+        (**self).telemetry_words_per_second()
     }
 
     fn wait(&mut self, time: Duration) -> Waiting<'_> {

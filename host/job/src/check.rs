@@ -4,7 +4,6 @@ use truefeed_files::Problem;
 use truefeed_gcode::Probing;
 use truefeed_path::{AXES, Action, Feed, Point, Range, Segment};
 use truefeed_planner::Item;
-use truefeed_turning::Forecast;
 
 use crate::threads::Threads;
 use crate::travel::{Breach, Travel};
@@ -39,7 +38,8 @@ pub struct Summary {
     /// The tools that it changes to, in order of first use.
     pub tools: Vec<u32>,
     /// What the set-up's model expects of the cuts, if the job has one.
-    pub forecast: Option<Forecast>,
+    #[cfg(feature = "turning")]
+    pub forecast: Option<truefeed_turning::Forecast>,
     /// It cuts a thread with no spindle encoder to follow, which only a simulator may do.
     pub has_unfollowed_thread: bool,
     /// What the user should know.
@@ -91,7 +91,10 @@ impl Job {
             return Err([errors, summary.warnings].concat());
         }
         summary.end = plan.interpreter().position();
-        summary.forecast = plan.forecast().cloned();
+        #[cfg(feature = "turning")]
+        {
+            summary.forecast = plan.forecast().cloned();
+        }
         summary.has_unfollowed_thread = plan.unfollowed_thread().is_some();
         summary.extents = travel.extents();
         Ok(summary)

@@ -1,10 +1,14 @@
 //! A program, its machine, and the state that it starts in.
 
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use truefeed_files::Problem;
 use truefeed_gcode::{Offsets, Probing, Session, Settings, ToolTable, Units};
 use truefeed_machine::Machine;
-use truefeed_turning::Setup;
+use truefeed_stage::Stage;
 
+use crate::stages::Maker;
 use crate::{Plan, Program};
 
 /// A program on a machine.
@@ -18,7 +22,9 @@ pub struct Job {
     /// How it is read, and where the machine stands at its start.
     pub settings: Settings,
     /// The work in the machine, if its deflection is to be anticipated or its resonance watched.
-    pub setup: Option<Setup>,
+    #[cfg(feature = "turning")]
+    pub setup: Option<truefeed_turning::Setup>,
+    stages: Vec<Maker>,
     /// If the program is typed lines: what they carry on from.
     pub(crate) session: Option<Session>,
 }
@@ -30,9 +36,21 @@ impl Job {
             settings: Self::settings_for(&machine)?,
             program,
             machine,
+            #[cfg(feature = "turning")]
             setup: None,
+            stages: Vec::new(),
             session: None,
         })
+    }
+
+    /// Passes its steps through one more stage, which `make` makes for each pass over the program.
+    #[must_use]
+    pub fn with_stage<S: Stage>(
+        mut self,
+        make: impl Fn() -> S + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        self.stages.push(Maker(Arc::new(move || Box::new(make()))));
+        self
     }
 
     /// How `machine` reads programs. This reads its tool table and its work offsets.
@@ -67,10 +85,14 @@ impl Job {
         if let Some(session) = &self.session {
             interpreter = interpreter.continuing(session);
         }
-        let plan = Plan::new(interpreter, &self.machine);
-        Ok(match &self.setup {
-            Some(setup) => plan.with_setup(setup),
-            None => plan,
-        })
+        let mut plan = Plan::new(interpreter, &self.machine);
+        #[cfg(feature = "turning")]
+        if let Some(setup) = &self.setup {
+            plan = plan.with_setup(setup);
+        }
+        for Maker(make) in &self.stages {
+            plan = plan.with_stage(make());
+        }
+        Ok(plan)
     }
 }

@@ -21,12 +21,13 @@ mod jump;
 mod manual;
 mod plan;
 mod program;
+mod released;
 mod run;
 mod spindle;
+mod stages;
 mod threads;
 mod trace;
 mod travel;
-mod turning;
 
 pub use charts::{Burn, PlanCharts, RunCharts};
 pub use check::Summary;

@@ -7,12 +7,12 @@ use truefeed_gcode::Interpreter;
 use truefeed_machine::Machine;
 use truefeed_path::{AXES, Command, Outputs, Point, Range, Step};
 use truefeed_planner::{AxisLimits, Item, Limits, Planner};
-use truefeed_turning::{Forecast, Setup};
+use truefeed_stage::Stage;
 
 use crate::jump;
 use crate::spindle::Governor;
+use crate::stages::Stages;
 use crate::threads::Threads;
-use crate::turning::Turning;
 
 /// Yields a program's planned motion, and its errors. It reads no further than it must.
 ///
@@ -24,9 +24,12 @@ pub struct Plan {
     governor: Governor,
     pub(crate) first_outputs: Outputs,
     threads: Threads,
-    turning: Turning,
+    stages: Stages,
     errors: VecDeque<Problem>,
-    flushed: bool,
+    /// The interpreter has nothing more.
+    is_read: bool,
+    /// If more lines may follow: how many came before those that the interpreter has.
+    earlier_lines: Option<u32>,
     has_galvo: bool,
 }
 
@@ -43,23 +46,39 @@ impl Plan {
             interpreter,
             governor,
             threads: Threads::new(machine),
-            turning: Turning::default(),
+            stages: Stages::default(),
             errors: VecDeque::new(),
-            flushed: false,
+            is_read: false,
+            earlier_lines: None,
             has_galvo: machine.galvo.is_some(),
         }
     }
 
-    /// Corrects the passes for the deflection of this set-up, and warns of its resonances.
+    /// Passes its steps through `stage`, after the stages that it has.
     #[must_use]
-    pub fn with_setup(mut self, setup: &Setup) -> Self {
-        self.turning = Turning::new(setup);
+    pub fn with_stage(mut self, stage: Box<dyn Stage>) -> Self {
+        self.stages.add(stage);
         self
     }
 
-    /// What the set-up's model expects of the program, once all of it has been read.
-    pub fn forecast(&self) -> Option<&Forecast> {
-        self.turning.forecast()
+    /// Its first stage of this type.
+    pub fn stage<S: Stage>(&self) -> Option<&S> {
+        self.stages.find()
+    }
+
+    /// Goes on with typed lines, numbered from after `earlier_lines`. The look-ahead spans them, so
+    /// their last moves are kept back until more follow, or until [`Self::come_to_rest`].
+    #[allow(dead_code)]
+    pub(crate) fn append(&mut self, text: &str, earlier_lines: u32) -> Result<(), Problem> {
+        (self.is_read, self.earlier_lines) = (false, Some(earlier_lines));
+        self.interpreter.execute(text)
+    }
+
+    /// Plans all that is kept back, to a stop. More lines may still be appended.
+    pub(crate) fn come_to_rest(&mut self) {
+        let last = self.stages.pass(None, &self.interpreter);
+        self.push_all(last);
+        self.planner.flush();
     }
 
     /// The first thread, if the machine has no spindle encoder for it to follow.
@@ -85,7 +104,7 @@ impl Plan {
     pub fn warnings(&self) -> Vec<Problem> {
         let mut warnings = [self.interpreter.warnings(), self.governor.warnings()].concat();
         warnings.extend(self.threads.unfollowed().cloned());
-        warnings.extend(self.turning.warnings());
+        warnings.extend(self.stages.warnings());
         warnings
     }
 
@@ -95,15 +114,16 @@ impl Plan {
             Some(Ok(step)) => self.take(step),
             Some(Err(problem)) => self.fail(problem),
             None => {
-                let last = self.turning.finish();
-                self.push_all(last);
-                self.planner.flush();
-                self.flushed = true;
+                if self.earlier_lines.is_none() {
+                    self.come_to_rest();
+                }
+                self.is_read = true;
             }
         }
     }
 
     fn take(&mut self, mut step: Step) {
+        step.line += self.earlier_lines.unwrap_or(0);
         let line = step.line;
         if let Command::Move(motion) = &mut step.command
             && self.has_galvo
@@ -115,10 +135,10 @@ impl Plan {
             Command::Outputs(outputs) => self.governor.admit(line, outputs),
             _ => 0.0,
         };
-        if self.turning.is_idle() {
+        if self.stages.is_empty() {
             self.push(step);
         } else {
-            let steps = self.turning.correct(step, &self.interpreter);
+            let steps = self.stages.pass(Some(step), &self.interpreter);
             self.push_all(steps);
         }
         if wait_s > 0.0 {
@@ -153,7 +173,7 @@ impl Plan {
     /// The moves before an error are still yielded, so that their own faults are found.
     fn fail(&mut self, problem: Problem) {
         self.planner.flush();
-        self.turning.abandon();
+        self.stages.abandon();
         self.errors.push_back(problem);
     }
 }
@@ -169,7 +189,7 @@ impl Iterator for Plan {
             if let Some(problem) = self.errors.pop_front() {
                 return Some(Err(problem));
             }
-            if self.flushed || self.interpreter.awaits_probe() {
+            if self.is_read || self.interpreter.awaits_probe() {
                 return None;
             }
             self.read_step();

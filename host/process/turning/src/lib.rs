@@ -19,6 +19,7 @@ mod moments;
 mod resonance;
 mod rewrite;
 mod setup;
+mod stage;
 
 pub use anticipate::{Anticipator, Forecast, Pass};
 pub use beam::Beam;
@@ -27,6 +28,7 @@ pub use rewrite::compensate;
 pub use setup::{
     Correction, Cutting, ForceLaw, Setup, Stiffness, StockStep, Support, Table, Vibration, Work,
 };
+pub use stage::Turning;
 
 /// The axes of a lathe.
 const X: usize = 0;

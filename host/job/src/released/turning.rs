@@ -1,0 +1,18 @@
+//! Turning's stage, under the names that it was released with.
+
+use truefeed_turning::{Forecast, Setup, Turning};
+
+use crate::Plan;
+
+impl Plan {
+    /// Corrects the passes for the deflection of this set-up, and warns of its resonances.
+    #[must_use]
+    pub fn with_setup(self, setup: &Setup) -> Self {
+        self.with_stage(Box::new(Turning::new(setup)))
+    }
+
+    /// What the set-up's model expects of the program, once all of it has been read.
+    pub fn forecast(&self) -> Option<&Forecast> {
+        self.stage::<Turning>()?.forecast()
+    }
+}
