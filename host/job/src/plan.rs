@@ -19,6 +19,7 @@ use crate::threads::Threads;
 /// After a probing move it yields `None` until [`report_probe`](Self::report_probe). Problems of
 /// its own name their line; [`Program::locate`](crate::Program::locate) adds the rest.
 pub struct Plan {
+    pub(crate) machine: Machine,
     interpreter: Interpreter,
     planner: Planner,
     governor: Governor,
@@ -30,7 +31,6 @@ pub struct Plan {
     is_read: bool,
     /// If more lines may follow: how many came before those that the interpreter has.
     earlier_lines: Option<u32>,
-    has_galvo: bool,
 }
 
 impl Plan {
@@ -50,7 +50,7 @@ impl Plan {
             errors: VecDeque::new(),
             is_read: false,
             earlier_lines: None,
-            has_galvo: machine.galvo.is_some(),
+            machine: machine.clone(),
         }
     }
 
@@ -126,7 +126,7 @@ impl Plan {
         step.line += self.earlier_lines.unwrap_or(0);
         let line = step.line;
         if let Command::Move(motion) = &mut step.command
-            && self.has_galvo
+            && self.machine.galvo.is_some()
             && let Some([from, to]) = jump::split_off(motion)
         {
             self.planner.jump(line, from, to);
@@ -135,15 +135,19 @@ impl Plan {
             Command::Outputs(outputs) => self.governor.admit(line, outputs),
             _ => 0.0,
         };
+        self.pass_on(step);
+        if wait_s > 0.0 {
+            let command = Command::Dwell(wait_s);
+            self.pass_on(Step { line, command });
+        }
+    }
+
+    fn pass_on(&mut self, step: Step) {
         if self.stages.is_empty() {
             self.push(step);
         } else {
             let steps = self.stages.pass(Some(step), &self.interpreter);
             self.push_all(steps);
-        }
-        if wait_s > 0.0 {
-            let command = Command::Dwell(wait_s);
-            self.push(Step { line, command });
         }
     }
 

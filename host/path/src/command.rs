@@ -52,7 +52,7 @@ pub enum Feed {
     PerSecond(f64),
     /// The whole move takes this many seconds.
     Seconds(f64),
-    /// Tied to the spindle's turning.
+    /// Tied to the spindle's turning. In a [`tap`](Self::tap), both numbers are negative.
     PerRevolution {
         /// Travel along the path for each turn of the spindle.
         mm: f64,
@@ -61,6 +61,28 @@ pub enum Feed {
         /// For a thread: the move starts at the spindle's index and keeps its phase.
         locked: bool,
     },
+}
+
+impl Feed {
+    /// A stroke of a tap, on which no override or hold acts. A `rigid` one keeps the spindle's
+    /// phase, and a floating one only its speed.
+    pub const fn tap(lead_mm: f64, rpm: f64, rigid: bool) -> Self {
+        Self::PerRevolution {
+            mm: -lead_mm,
+            rpm: -rpm,
+            locked: rigid,
+        }
+    }
+
+    /// Whether it is that of a [`tap`](Self::tap).
+    pub const fn is_tap(self) -> bool {
+        matches!(self, Self::PerRevolution { mm, rpm, .. } if mm < 0.0 && rpm < 0.0)
+    }
+
+    /// Whether it keeps the spindle's phase: that of a thread, or of a rigid tap.
+    pub const fn is_locked(self) -> bool {
+        matches!(self, Self::PerRevolution { locked: true, .. })
+    }
 }
 
 /// How a move joins the next.
