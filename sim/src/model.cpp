@@ -6,7 +6,7 @@
 
 struct Inputs {
     uint32_t clock_hz, hurry, request, writes, address, data, stream_ready;
-    uint32_t feedback[6], switches, spindle_count, spindle_index;
+    uint32_t feedback[6], switches, spindle_count, spindle_index, digital_inputs, reset;
 };
 
 struct Strobes {
@@ -16,7 +16,7 @@ struct Strobes {
 
 struct Levels {
     uint64_t report;
-    uint32_t effort[6], enable, deflection[2];
+    uint32_t effort[6], command[6], enable, deflection[2];
 };
 
 struct Model {
@@ -31,6 +31,7 @@ template <class Core> struct Variant final : Model {
 
     void clock(const Inputs* in, Strobes* out) override {
         core.clock_hz = in->clock_hz;
+        core.reset = in->reset;
         core.hurry = in->hurry;
         core.wb_cyc = core.wb_stb = in->request;
         core.wb_we = in->writes;
@@ -42,6 +43,8 @@ template <class Core> struct Variant final : Model {
         core.inputs = in->switches;
         core.spindle_count = in->spindle_count;
         core.spindle_index = in->spindle_index;
+        core.digital_inputs = in->digital_inputs;
+        core.digital_unwired = 0;
         core.clock = 0;
         core.eval();
         *out = {core.stream_word, core.stream_valid, core.wb_ack, core.wb_dat_r,
@@ -52,7 +55,7 @@ template <class Core> struct Variant final : Model {
 
     void levels(Levels* out) const override {
         out->report = core.report;
-#define READ(axis) out->effort[axis] = core.effort_##axis;
+#define READ(axis) out->effort[axis] = core.effort_##axis, out->command[axis] = core.command_##axis;
         EACH_AXIS(READ)
         out->enable = core.enable;
         out->deflection[0] = core.deflection_0;

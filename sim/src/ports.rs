@@ -17,6 +17,8 @@ pub struct Inputs {
     pub switches: u32,
     pub spindle_count: u32,
     pub spindle_index: u32,
+    pub digital_inputs: u32,
+    pub reset: u32,
 }
 
 /// The output ports that must be watched in every clock, as they were just before its edge.
@@ -38,6 +40,7 @@ pub struct Strobes {
 pub struct Levels {
     pub report: u64,
     pub effort: [u32; AXES],
+    pub command: [u32; AXES],
     pub enable: u32,
     pub deflection: [u32; 2],
 }

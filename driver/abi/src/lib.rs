@@ -9,6 +9,7 @@ pub mod format;
 pub mod galvo;
 pub mod map;
 mod page;
+pub mod pin_out;
 pub mod record;
 pub mod registers;
 pub mod telemetry;

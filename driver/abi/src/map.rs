@@ -31,7 +31,7 @@ pub const IDENTITY: u32 = u32::from_be_bytes(*b"TFED");
 pub const VERSION_MAJOR: u32 = 1;
 
 /// Changes when the gateware only gains something.
-pub const VERSION_MINOR: u32 = 0;
+pub const VERSION_MINOR: u32 = 1;
 
 /// The clocks that the core needs for a tick in which at most one record starts.
 pub const fn tick_clocks_needed(axes: usize) -> u32 {
@@ -43,5 +43,6 @@ pub const fn tick_clocks_needed(axes: usize) -> u32 {
     }
 }
 
-/// The rate of the card's one clock.
+/// The clock rate of the AX7203, which the simulator takes too. Other cards differ, so ask each for
+/// its `CLOCK_HZ` register.
 pub const CLOCK_HZ: u32 = 125_000_000;

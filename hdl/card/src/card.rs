@@ -22,6 +22,8 @@ pub struct Card {
     pub pcie: HardBlock,
     /// Encoders, drives and switches.
     pub pin: Connector<AXES>,
+    /// The axes whose `pulse` is PWM, which must fall with the [`Guard`](crate::Guard)'s permit.
+    pub modulated: Signal<Out, Bits<AXES>>,
     /// The drives that are on.
     pub enable: Signal<Out, Bits<AXES>>,
     /// The spindle or laser is on.
@@ -97,9 +99,13 @@ impl Logic for Card {
         self.inputs.next.probe = self.pins.probe.val();
         self.inputs.next.emergency_stop = self.pins.emergency_stop.val();
         self.core.inputs.next = self.inputs.val();
+        self.pins.digital_pins.next = 0.into();
+        self.core.digital_inputs.next = 0.into();
+        self.core.digital_unwired.next = 0xff.into();
         self.core.spindle_count.next = self.pins.spindle_count.val();
         self.core.spindle_index.next = self.pins.spindle_index.val();
 
+        self.modulated.next = self.pins.modulated.val();
         self.enable.next = self.core.enable.val();
         self.spindle_on.next = self.core.report.val().spindle;
         self.spindle_reverse.next = self.core.report.val().reverse;

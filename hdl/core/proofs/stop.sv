@@ -4,6 +4,7 @@
 module proof (
     input wire clock, reset, hurry, wb_cyc, wb_stb, wb_we, stream_ready, spindle_index,
     input wire [16:0] wb_adr,
+    input wire [7:0] digital_inputs, digital_unwired,
     input wire [31:0] clock_hz, wb_dat_w, inputs, spindle_count,
     input wire [31:0] feedback_0, feedback_1, feedback_2, feedback_3, feedback_4, feedback_5
 );
@@ -12,7 +13,8 @@ module proof (
     wire [63:0] report;
     subject core (
         .clock, .reset, .hurry, .wb_cyc, .wb_stb, .wb_we, .stream_ready, .spindle_index, .wb_adr,
-        .clock_hz, .wb_dat_w, .inputs, .spindle_count, .enable, .report,
+        .clock_hz, .wb_dat_w, .inputs, .spindle_count, .digital_inputs, .digital_unwired,
+        .enable, .report,
         .feedback_0, .feedback_1, .feedback_2, .feedback_3, .feedback_4, .feedback_5,
         .effort_0, .effort_1, .effort_2, .effort_3, .effort_4, .effort_5
     );

@@ -9,6 +9,7 @@
 //!
 //! A stage leaves its results in one of two banks, by the parity of the tick.
 
+mod homes;
 mod mirrors;
 mod path;
 mod port;

@@ -7,6 +7,7 @@ use truefeed_hdl_galvo::Galvo;
 #[derive(LogicBlock, Default)]
 pub struct Mirrors {
     pub clock: Signal<In, Clock>,
+    pub clock_hz: Signal<In, Bits<32>>,
     pub write: Signal<In, Write>,
     pub tick: Signal<In, Bit>,
     pub state: Signal<In, State>,
@@ -21,6 +22,8 @@ pub struct Mirrors {
     pub feedback_x: Signal<In, Bits<32>>,
     pub feedback_y: Signal<In, Bits<32>>,
     pub enabled: Signal<Out, Bit>,
+    /// It is enabled, and not for an XY2-100 head.
+    pub analog: Signal<Out, Bit>,
     /// No barrier may be passed, as a jump is not over.
     pub blocking: Signal<Out, Bit>,
     pub astray: Signal<Out, Bits<6>>,
@@ -66,6 +69,7 @@ impl Logic for Mirrors {
                 && !(self.regulating.val().live
                     && self.regulating.val().record == self.evaluating.val().record));
 
+        self.galvo.clock_hz.next = self.clock_hz.val();
         self.galvo.write.next = self.bus.q.val();
         self.galvo.sample.next = self.tick.val();
         self.galvo.armed.next = self.state.val().armed;
@@ -87,6 +91,7 @@ impl Logic for Mirrors {
         self.deflection_y.next = self.galvo.deflection[1].val();
         self.servo_y.next = self.galvo.telemetry[1].val();
         self.enabled.next = self.galvo.enabled.val();
+        self.analog.next = self.galvo.analog.val();
         self.blocking.next = self.blocked.q.val();
         self.astray.next = bit_cast::<6, 2>(self.galvo.astray.val());
         self.gate.next = self.galvo.gate.val();

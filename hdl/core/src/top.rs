@@ -1,5 +1,6 @@
 //! The core's ports, and the wires between its blocks.
 
+use crate::homes::Homes;
 use crate::mirrors::Mirrors;
 use crate::path::{FeedForward, Path};
 use crate::port::Port;
@@ -10,7 +11,7 @@ use crate::telemetry::Telemetry;
 use crate::ticker::Ticker;
 use crate::time::TimeBase;
 use truefeed_abi::map;
-use truefeed_abi::registers::status::{build, version};
+use truefeed_abi::registers::status::{build, state, version};
 
 /// The core, for `AXES` servo axes from one to six. Every input must be in step with `clock`.
 ///
@@ -20,9 +21,9 @@ use truefeed_abi::registers::status::{build, version};
 pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     /// The one clock.
     pub clock: Signal<In, Clock>,
-    /// Its rate: a constant, for the host to read.
+    /// Its rate in hertz: a constant, which the host reads and XY2-100 is timed by.
     pub clock_hz: Signal<In, Bits<32>>,
-    /// Acts as the `DISARM` command does. Positions, settings and faults are kept.
+    /// Acts as the `DISARM` command does, and ends all homing. Positions, settings and faults are kept.
     pub reset: Signal<In, Bit>,
     /// Starts each tick as soon as the last is done. Only a simulator sets it.
     pub hurry: Signal<In, Bit>,
@@ -65,6 +66,10 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     pub enable: Signal<Out, Bits<6>>,
     /// The machine's switches.
     pub inputs: Signal<In, Inputs>,
+    /// The levels of the general digital inputs, for the host to read.
+    pub digital_inputs: Signal<In, Bits<8>>,
+    /// Tied high for each of them that the board has no pin for.
+    pub digital_unwired: Signal<In, Bits<8>>,
     /// The spindle encoder's count, which rises under M3.
     pub spindle_count: Signal<In, Bits<32>>,
     /// Its index mark.
@@ -75,6 +80,8 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     pub deflection: [Signal<Out, Bits<18>>; 2],
     /// XY2-100, for a scan head with its own servo: from bit 0 up, the clock, the sync, X and Y.
     pub xy2: Signal<Out, Bits<4>>,
+    /// X and Y are mirrors with no servo of their own, so their `effort` is for the amplifiers.
+    pub mirrors_analog: Signal<Out, Bit>,
     #[default(constant(map::IDENTITY as usize))]
     identity: Constant<Bits<32>>,
     #[default(constant((version::MAJOR.put(map::VERSION_MAJOR) | version::MINOR.put(map::VERSION_MINOR)) as usize))]
@@ -89,12 +96,16 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     regulator: Regulator<AXES>,
     supervisor: Supervisor,
     capture: Capture<AXES>,
+    homes: Homes,
     telemetry: Telemetry<AXES>,
     #[default(std::array::from_fn(|_| Mirrors::default()))]
     mirrors: [Mirrors; GALVO],
     state: Signal<Local, State>,
+    flags: Signal<Local, Bits<32>>,
     alert: DFF<Bit>,
 }
+
+const _: () = assert!(state::HOMED.at == 16);
 
 fn built_with(axes: usize, galvo: usize) -> usize {
     assert!((1..=truefeed_abi::AXES).contains(&axes), "{axes} axes");
@@ -119,7 +130,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
             feed_forward,
             regulator
         );
-        clock!(self, clock, supervisor, capture, telemetry, alert);
+        clock!(self, clock, supervisor, capture, homes, telemetry, alert);
         self.port.reset.next = self.reset.val();
         self.port.request.next = self.wb_cyc.val() && self.wb_stb.val();
         self.port.writes.next = self.wb_we.val();
@@ -197,6 +208,11 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.capture.inputs.next = self.inputs.val();
         self.capture.read_axis.next = self.port.capture_axis.val();
 
+        self.homes.write.next = self.port.write.val();
+        self.homes.reset.next = self.reset.val();
+        self.homes.encoder_error.next = self.inputs.val().encoder_error;
+        self.homes.enabled.next = self.supervisor.enabled.val();
+
         self.supervisor.write.next = self.port.write.val();
         self.supervisor.command.next = self.port.command.val();
         self.supervisor.tick.next = self.ticker.tick.val();
@@ -241,8 +257,10 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.deflection[0].next = 0.into();
         self.deflection[1].next = 0.into();
         self.xy2.next = 0.into();
+        self.mirrors_analog.next = false;
         for g in 0..GALVO {
             self.mirrors[g].clock.next = self.clock.val();
+            self.mirrors[g].clock_hz.next = self.clock_hz.val();
             self.mirrors[g].write.next = self.port.write.val();
             self.mirrors[g].tick.next = self.ticker.tick.val();
             self.mirrors[g].state.next = self.supervisor.state.val();
@@ -258,6 +276,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
             self.deflection[0].next = self.mirrors[g].deflection_x.val();
             self.deflection[1].next = self.mirrors[g].deflection_y.val();
             self.xy2.next = self.mirrors[g].xy2.val();
+            self.mirrors_analog.next = self.mirrors[g].analog.val();
             if self.mirrors[g].blocking.val() {
                 self.path.proceed.next = false;
             }
@@ -281,12 +300,14 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.state.next = self.supervisor.state.val();
         self.state.next.snapping = self.telemetry.snapping.val();
         self.state.next.captured = self.capture.captured.val();
+        self.flags.next = self.state.val().into();
         // In the order of the ABI's status registers.
         self.port.status[0].next = self.identity.val();
         self.port.status[1].next = self.version.val();
         self.port.status[2].next = self.built.val();
         self.port.status[3].next = self.clock_hz.val();
-        self.port.status[4].next = self.state.val().into();
+        self.port.status[4].next =
+            self.flags.val() | (bit_cast::<32, 6>(self.homes.homed.val()) << 16);
         self.port.status[5].next = self.supervisor.fault.val().into();
         self.port.status[6].next = self.supervisor.fault_line.val();
         self.port.status[7].next = self.ticker.ticks.val();
@@ -299,6 +320,8 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.port.status[12].next = self.telemetry.head.val();
         self.port.status[13].next = self.telemetry.dropped.val();
         self.port.status[14].next = self.time_base.spindle_speed.val();
+        self.port.status[15].next = (bit_cast::<32, 8>(self.digital_unwired.val()) << 8)
+            | bit_cast::<32, 8>(self.digital_inputs.val());
 
         self.alert.d.next =
             self.state.val().faulted || self.state.val().starved || self.telemetry.half_full.val();

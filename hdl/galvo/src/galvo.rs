@@ -18,6 +18,8 @@ use truefeed_hdl_blocks::prelude::*;
 pub struct Galvo {
     /// The clock.
     pub clock: Signal<In, Clock>,
+    /// Its rate in hertz, which times XY2-100.
+    pub clock_hz: Signal<In, Bits<32>>,
     /// The register bus.
     pub write: Signal<In, Write>,
     /// The first clock of a tick.
@@ -42,6 +44,8 @@ pub struct Galvo {
     pub sensor: [Signal<In, Bits<20>>; 2],
     /// The host has made channels 0 and 1 mirrors.
     pub enabled: Signal<Out, Bit>,
+    /// They are, and not those of an XY2-100 head.
+    pub analog: Signal<Out, Bit>,
     /// For the amplifiers.
     pub voltage: [Signal<Out, Bits<18>>; 2],
     /// For the deflectors.
@@ -106,6 +110,7 @@ impl Logic for Galvo {
         self.laser.write.next = self.write.val();
         self.mode.next = self.mode_setting.value.val().into();
         self.enabled.next = self.mode.val().enable;
+        self.analog.next = self.mode.val().enable && !self.mode.val().head;
         self.driven.d.next = self.mode.val().enable && self.armed.val();
         self.start.d.next = self.sample.val();
         self.schedule.start.next = self.start.q.val();
@@ -202,6 +207,7 @@ impl Logic for Galvo {
         self.gate.next = self.laser.gate.val();
         self.power.next = self.laser.power.val();
 
+        self.xy2.clock_hz.next = self.clock_hz.val();
         self.xy2.enable.next = self.mode.val().head && self.driven.q.val();
         self.xy2.wide.next = self.mode.val().wide;
         self.xy2_clock.next = self.xy2.link_clock.val();

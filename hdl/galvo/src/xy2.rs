@@ -1,16 +1,20 @@
 //! XY2-100: a 20-bit frame for each axis every 10 µs, on a 2 MHz clock.
 
+use smart_default::SmartDefault;
 use truefeed_abi::map::CLOCK_HZ;
 use truefeed_hdl_blocks::prelude::*;
 
-const _: () = assert!(CLOCK_HZ == 125_000_000);
+/// The link's clock has two edges in each of its periods.
+const EDGES_HZ: usize = 4_000_000;
 
 /// Sends both positions over and over. Data and sync change as the link's clock rises, and the head
-/// reads them as it falls. A half period is 31 or 32 of the card's clocks; a frame is exactly 1250.
-#[derive(LogicBlock, Default)]
+/// reads them as it falls. Each edge is within one of the card's clocks of its exact time.
+#[derive(LogicBlock, SmartDefault)]
 pub struct Xy2 {
     /// The card's clock.
     pub clock: Signal<In, Clock>,
+    /// Its rate in hertz, from 8 MHz up. Zero stands for [`CLOCK_HZ`].
+    pub clock_hz: Signal<In, Bits<32>>,
     /// Without this the link falls silent after the frame that it is sending.
     pub enable: Signal<In, Bit>,
     /// Send all 18 bits, as against the upper 16.
@@ -23,8 +27,13 @@ pub struct Xy2 {
     pub sync: Signal<Out, Bit>,
     /// X and Y.
     pub data: [Signal<Out, Bit>; 2],
-    /// Quarters of the card's clock into this half period.
-    quarters: DFF<Bits<7>>,
+    #[default(constant(EDGES_HZ))]
+    edges_hz: Constant<Bits<32>>,
+    #[default(constant(CLOCK_HZ as usize - EDGES_HZ))]
+    usual_refill: Constant<Bits<32>>,
+    /// The clocks to the next edge, times `EDGES_HZ`. It is negative when the edge is due.
+    countdown: DFF<Bits<32>>,
+    refill: DFF<Bits<32>>,
     toggle: DFF<Bit>,
     high: DFF<Bit>,
     bits_left: DFF<Bits<5>>,
@@ -40,11 +49,17 @@ pub struct Xy2 {
 impl Logic for Xy2 {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, quarters, toggle, high, bits_left, framing);
-        self.toggle.d.next = self.quarters.q.val() >= 121;
-        self.quarters.d.next = self.quarters.q.val() + 4;
-        if self.quarters.q.val() >= 121 {
-            self.quarters.d.next = self.quarters.q.val() - 121;
+        dff_setup!(
+            self, clock, countdown, refill, toggle, high, bits_left, framing
+        );
+        self.refill.d.next = self.usual_refill.val();
+        if self.clock_hz.val().any() {
+            self.refill.d.next = self.clock_hz.val() - self.edges_hz.val();
+        }
+        self.toggle.d.next = self.countdown.q.val().get_bit(31);
+        self.countdown.d.next = self.countdown.q.val() - self.edges_hz.val();
+        if self.countdown.q.val().get_bit(31) {
+            self.countdown.d.next = self.countdown.q.val() + self.refill.q.val();
         }
 
         if self.toggle.q.val() {

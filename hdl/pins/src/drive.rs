@@ -39,6 +39,8 @@ pub struct Drive {
     pub pulse: Signal<Out, Bit>,
     /// The pin for the direction, or the DAC's SYNC.
     pub direction: Signal<Out, Bit>,
+    /// `pulse` is PWM.
+    pub modulated: Signal<Out, Bit>,
     pwm_slope: Setting<32>,
     step_pulse: Setting<32>,
     step_turn: Setting<32>,
@@ -74,6 +76,7 @@ impl Drive {
             steps: Signal::default(),
             pulse: Signal::default(),
             direction: Signal::default(),
+            modulated: Signal::default(),
             pwm_slope: setting(pins::PWM_SLOPE, axis),
             step_pulse: setting(pins::STEP_PULSE, axis),
             step_turn: setting(pins::STEP_TURN, axis),
@@ -138,7 +141,8 @@ impl Logic for Drive {
         self.stepper.turn.next = self.step_turn.value.val().into();
         self.stepper.reversed.next = self.wiring.val().reverse_steps;
 
-        if self.wiring.val().drive == self.as_pwm.val() {
+        self.modulated.next = self.wiring.val().drive == self.as_pwm.val();
+        if self.modulated.val() {
             self.pulse_pin.d.next = self.pwm.pulse.val();
             self.direction_pin.d.next = self.pwm.direction.val();
         } else if self.wiring.val().drive == self.as_dac.val() {

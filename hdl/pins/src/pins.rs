@@ -8,6 +8,7 @@ use crate::axis::Axis;
 use crate::connector::Connector;
 use crate::drive::Drive;
 use crate::feedback::Feedback;
+use crate::filter::Filter;
 use crate::gather::Gather;
 use crate::readback::Readback;
 use crate::shared::Shared;
@@ -63,7 +64,15 @@ pub struct Pins<const AXES: usize> {
     pub spindle_count: Signal<Out, Bits<32>>,
     /// To the core: the spindle's index mark.
     pub spindle_index: Signal<Out, Bit>,
-    /// The pins themselves.
+    /// To the core: the filtered levels of `digital_pins`.
+    pub digital_inputs: Signal<Out, Bits<8>>,
+    /// The axes whose `pulse` is PWM. A board must pull those low if the clock stops.
+    pub modulated: Signal<Out, Bits<AXES>>,
+    /// The clocks until the next `sample`.
+    pub remaining: Signal<Out, Bits<24>>,
+    /// The pins of the general digital inputs.
+    pub digital_pins: Signal<In, Bits<8>>,
+    /// The other pins.
     pub pin: Connector<AXES>,
     tick: TickTimer,
     shared: Shared,
@@ -80,6 +89,9 @@ pub struct Pins<const AXES: usize> {
     pulses: Gather<AXES>,
     directions: Gather<AXES>,
     dac_requests: Gather<AXES>,
+    modulators: Gather<AXES>,
+    digital_filters: [Filter<16>; 8],
+    digital_levels: Gather<8>,
 }
 
 impl<const AXES: usize> Default for Pins<AXES> {
@@ -106,6 +118,10 @@ impl<const AXES: usize> Default for Pins<AXES> {
             probe: Signal::default(),
             spindle_count: Signal::default(),
             spindle_index: Signal::default(),
+            digital_inputs: Signal::default(),
+            modulated: Signal::default(),
+            remaining: Signal::default(),
+            digital_pins: Signal::default(),
             pin: Connector::default(),
             tick: TickTimer::default(),
             shared: Shared::default(),
@@ -122,6 +138,9 @@ impl<const AXES: usize> Default for Pins<AXES> {
             pulses: Gather::default(),
             directions: Gather::default(),
             dac_requests: Gather::default(),
+            modulators: Gather::default(),
+            digital_filters: Default::default(),
+            digital_levels: Gather::default(),
         }
     }
 }
@@ -130,7 +149,9 @@ impl<const AXES: usize> Logic for Pins<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, tick, shared, readback);
+        self.tick.write.next = self.write.val();
         self.tick.sample.next = self.sample.val();
+        self.remaining.next = self.tick.remaining.val();
         self.readback.write.next = self.write.val();
         self.readback.address.next = self.read_address.val();
         self.readback.unclocked.next = self.pin.unclocked.val();
@@ -149,6 +170,14 @@ impl<const AXES: usize> Logic for Pins<AXES> {
         self.spindle_index.next = self.shared.spindle_index.val();
         self.pin.power.next = self.shared.power_pin.val();
         self.pin.dac_clock.next = self.shared.dac_clock.val();
+
+        for n in 0..8 {
+            self.digital_filters[n].clock.next = self.clock.val();
+            self.digital_filters[n].pin.next = self.digital_pins.val().get_bit(n);
+            self.digital_filters[n].length.next = self.shared.switch_filter.val();
+            self.digital_levels.each[n].next = self.digital_filters[n].level.val();
+        }
+        self.digital_inputs.next = self.digital_levels.all.val();
 
         for n in 0..AXES {
             self.axes[n].clock.next = self.clock.val();
@@ -188,6 +217,7 @@ impl<const AXES: usize> Logic for Pins<AXES> {
             self.drives[n].period.next = self.tick.period.val();
             self.drives[n].dac_timing.next = self.shared.dac_timing.val();
             self.dac_requests.each[n].next = self.drives[n].dac_request.val();
+            self.modulators.each[n].next = self.drives[n].modulated.val();
             self.pulses.each[n].next = self.drives[n].pulse.val();
             self.directions.each[n].next = self.drives[n].direction.val();
         }
@@ -198,6 +228,7 @@ impl<const AXES: usize> Logic for Pins<AXES> {
         self.home.next = self.homes.all.val();
         self.drive_fault.next = self.faults.all.val();
         self.pin.encoder_clock.next = self.clocks.all.val();
+        self.modulated.next = self.modulators.all.val();
         self.pin.pulse.next = self.pulses.all.val();
         self.pin.direction.next = self.directions.all.val();
     }

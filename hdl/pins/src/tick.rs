@@ -1,38 +1,55 @@
 //! Where we are within a tick.
 
+use truefeed_abi::registers::control::TICK_CLOCKS;
 use truefeed_hdl_blocks::prelude::*;
 
-/// Measures the tick from the core's strobe, so that the pins need no copy of its register.
-#[derive(LogicBlock, Default)]
+/// Takes each tick's length from `TICK_CLOCKS` in the clock in which the core does, so that the
+/// pins ride through a change of rate.
+#[derive(LogicBlock)]
 pub struct TickTimer {
     /// The card's clock.
     pub clock: Signal<In, Clock>,
+    /// The register bus.
+    pub write: Signal<In, Write>,
     /// One clock at the start of each tick.
     pub sample: Signal<In, Bit>,
-    /// The clocks that the last tick took.
+    /// The clocks in this tick.
     pub period: Signal<Out, Bits<24>>,
-    /// The clocks until the next `sample`, if this tick is as long as the last.
+    /// The clocks until the next `sample`.
     pub remaining: Signal<Out, Bits<24>>,
-    elapsed: DFF<Bits<24>>,
-    measured: DFF<Bits<24>>,
+    setting: Setting<24>,
+    length: DFF<Bits<24>>,
     countdown: DFF<Bits<24>>,
+}
+
+impl Default for TickTimer {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            write: Signal::default(),
+            sample: Signal::default(),
+            period: Signal::default(),
+            remaining: Signal::default(),
+            setting: TICK_CLOCKS.into(),
+            length: DFF::default(),
+            countdown: DFF::default(),
+        }
+    }
 }
 
 impl Logic for TickTimer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, elapsed, measured, countdown);
+        dff_setup!(self, clock, length, countdown);
+        clock!(self, clock, setting);
+        self.setting.write.next = self.write.val();
         if self.sample.val() {
-            self.elapsed.d.next = 1.into();
-            self.measured.d.next = self.elapsed.q.val();
-            self.countdown.d.next = self.elapsed.q.val() - 1;
-        } else {
-            self.elapsed.d.next = self.elapsed.q.val() + 1;
-            if self.countdown.q.val().any() {
-                self.countdown.d.next = self.countdown.q.val() - 1;
-            }
+            self.length.d.next = self.setting.value.val();
+            self.countdown.d.next = self.setting.value.val() - 1;
+        } else if self.countdown.q.val().any() {
+            self.countdown.d.next = self.countdown.q.val() - 1;
         }
-        self.period.next = self.measured.q.val();
+        self.period.next = self.length.q.val();
         self.remaining.next = self.countdown.q.val();
     }
 }

@@ -80,6 +80,10 @@ registers! {
     ZERO_LOW = 0x894, ReadWrite;
     /// The high half.
     ZERO_HIGH = 0x898, ReadWrite;
+    /// Kept for the host: the counts in a unit with which that zero was found, as an `f64`. Low half.
+    SCALE_LOW = 0x89c, ReadWrite;
+    /// The high half.
+    SCALE_HIGH = 0x8a0, ReadWrite;
 }
 
 fields! {

@@ -52,10 +52,14 @@ registers! {
     EXCITE_AMPLITUDE = 0xd4, ReadWrite;
     /// The ticks for which it keeps each level, up to 2²⁴ − 1.
     EXCITE_TICKS = 0xd8, ReadWrite;
-    /// Kept for the host: one bit for each axis that has been homed.
-    HOMED = 0xdc, ReadWrite;
+    /// Marks axes as homed or not. It reads as it was written; `STATE` has the marks themselves.
+    HOMED = 0xdc, ReadWrite, homed;
     /// The binary logarithm of the ticks in the time of the loop that tracks the spindle, 3 to 15.
     SPINDLE_LOOP = 0xe0, ReadWrite;
+    /// One bit for each axis whose count is only the steps sent.
+    UNSENSED = 0xe4, ReadWrite;
+    /// Kept for the host: a checksum of the galvo's settings, which cannot be read back.
+    GALVO_SUM = 0xe8, ReadWrite;
     /// What the galvo controller drives, and by which law.
     GALVO_MODE = 0xf0, ReadWrite, galvo_mode;
 }
@@ -109,6 +113,16 @@ fields! {
         WAVE = 4, 2;
         /// Add it to the commanded position, as against the output.
         POSITION = 8, 1;
+    }
+}
+
+fields! {
+    /// The fields of [`HOMED`](super::HOMED).
+    homed {
+        /// One bit for each axis: it is homed.
+        AXES = 0, 6;
+        /// One bit for each axis that this write leaves as it is.
+        KEEP = 8, 6;
     }
 }
 

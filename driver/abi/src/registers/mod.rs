@@ -3,6 +3,7 @@
 pub mod axis;
 pub mod control;
 pub mod galvo;
+pub mod header;
 pub mod link;
 pub mod pins;
 pub mod status;
@@ -15,6 +16,7 @@ pub const FILES: &[RegisterFile] = &[
     control::FILE,
     axis::FILE,
     pins::FILE,
+    header::FILE,
     link::FILE,
     galvo::FILE,
 ];

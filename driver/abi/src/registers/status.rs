@@ -34,6 +34,8 @@ registers! {
     TELEMETRY_DROPPED = 0x34, Read;
     /// The spindle's counts in the time of `SPINDLE_LOOP`, signed, with 12 fraction bits.
     SPINDLE_SPEED = 0x38, Read;
+    /// The general digital inputs as they are now.
+    DIGITAL_INPUTS = 0x3c, Read, digital_inputs;
 }
 
 fields! {
@@ -77,6 +79,9 @@ fields! {
         SNAPPING = 5, 1;
         /// The axes whose position has been captured since `CAPTURE`.
         CAPTURED = 8, 6;
+        /// The axes that are homed. The card forgets one at an encoder error, after its clock has
+        /// stopped, and when the drive of an `UNSENSED` axis goes off.
+        HOMED = 16, 6;
     }
 }
 
@@ -117,6 +122,16 @@ fields! {
         PROBE = 30, 1;
         /// The emergency stop.
         EMERGENCY_STOP = 31, 1;
+    }
+}
+
+fields! {
+    /// The fields of [`DIGITAL_INPUTS`](super::DIGITAL_INPUTS).
+    digital_inputs {
+        /// One for each pin that is high, after `SWITCH_FILTER`.
+        LEVELS = 0, 8;
+        /// One for each input that the board has no pin for. Gateware 1.0 has none, and reads zero.
+        UNWIRED = 8, 8;
     }
 }
 
