@@ -4,6 +4,7 @@
 //! in encoder counts and ticks, and knows nothing of millimetres or seconds.
 
 mod declare;
+pub mod ethernet;
 pub mod fault;
 pub mod format;
 pub mod galvo;

@@ -18,6 +18,7 @@ pub const FILES: &[RegisterFile] = &[
     pins::FILE,
     header::FILE,
     link::FILE,
+    crate::ethernet::FILE,
     galvo::FILE,
 ];
 
