@@ -19,6 +19,7 @@ mod operating;
 mod probing;
 mod run;
 mod steady;
+mod steppers;
 mod study;
 #[allow(dead_code)]
 mod support;

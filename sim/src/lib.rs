@@ -3,15 +3,24 @@
 //! The card is the emitted Verilog of the core, compiled by Verilator. While the host waits, each
 //! tick starts as soon as the last is done, and the [`Rig`] advances by the tick's real period. No
 //! time passes while the host only computes, so every run gives the same result.
+//!
+//! [`Simulator::for_machine`] builds both from a machine file, and [`Kept`] makes them outlast the
+//! process.
 
+mod kept;
+mod machine;
 #[cfg_attr(not(feature = "verilator"), path = "no_model.rs")]
 mod model;
 mod ports;
 mod rig;
 mod sensors;
 mod simulator;
+mod spindle;
 
+pub use kept::Kept;
+pub use machine::{Workpiece, scanner_model};
 pub use rig::Rig;
 pub use sensors::{ProbeSurface, Sensors};
 pub use simulator::Simulator;
-pub use truefeed_plant::{Drive, DriveModel, Scanner, ScannerModel};
+pub use spindle::WiredSpindle;
+pub use truefeed_plant::{Drive, DriveModel, Scanner, ScannerModel, Stepper, StepperModel};

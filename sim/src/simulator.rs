@@ -20,6 +20,9 @@ const DRAINING_CLOCKS: usize = 56;
 /// The core answers every access long before this.
 const BUS_TIMEOUT_CLOCKS: usize = 64;
 
+/// The period that the rig has until the host sets one.
+const FIRST_TICK_S: f64 = 0.001;
+
 type Hook = Box<dyn FnMut(&mut Rig)>;
 
 /// What the card's inputs are for one clock.
@@ -78,7 +81,9 @@ impl Simulator {
             unanswered: 0,
             telemetry: Vec::new(),
         };
-        simulator.set_period(0.001);
+        let drive = |model: Option<DriveModel>| Some(Drive::new(&model?, FIRST_TICK_S));
+        simulator.rig.drives = drives.map(drive);
+        simulator.set_period(FIRST_TICK_S);
         simulator.request(control::TELEMETRY_STREAM.offset, Some(1));
         simulator
     }
@@ -118,19 +123,13 @@ impl Simulator {
         (0..clocks).map(|_| pins(self.clock().xy2)).collect()
     }
 
-    /// The drives' equations are solved for one period, so a new one starts them afresh, in place.
-    /// Mirrors start again from zero.
+    /// Drives go on as they were. Mirrors start again from zero.
     fn set_period(&mut self, tick_s: f64) {
         if tick_s != self.rig.tick_s {
-            let positions = self.rig.positions();
             self.rig.tick_s = tick_s;
             let mirrors = |model| [0, 1].map(|seed| Scanner::new(model, tick_s, seed));
             self.rig.mirrors = self.scanner_model.as_ref().map(mirrors);
-            self.rig.drives = std::array::from_fn(|axis| {
-                let mut drive = Drive::new(self.drive_models[axis].as_ref()?, tick_s);
-                drive.set_position(positions[axis]);
-                Some(drive)
-            });
+            (self.rig.drives.iter_mut().flatten()).for_each(|drive| drive.set_tick(tick_s));
         }
     }
 
@@ -170,11 +169,13 @@ impl Simulator {
             spindle_index: false,
         };
         for (share, switches) in rig.sensors.changes(&from, &to, self.last.1, word) {
-            let counts = std::array::from_fn(|axis| match &self.drive_models[axis] {
-                Some(model) => ((from[axis] + share * (to[axis] - from[axis]))
-                    * model.counts_per_unit)
-                    .round() as i64,
-                None => settled.counts[axis],
+            let counts = std::array::from_fn(|axis| {
+                let at = from[axis] + share * (to[axis] - from[axis]);
+                match (&self.drive_models[axis], &rig.steppers[axis]) {
+                    (Some(model), _) => (at * model.counts_per_unit).round() as i64,
+                    (None, Some(stepper)) => stepper.count_at(at),
+                    (None, None) => settled.counts[axis],
+                }
             });
             self.coming.push_back(Sensed {
                 counts,

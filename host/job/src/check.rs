@@ -83,7 +83,7 @@ impl Job {
         let (doubtful, certain): (Vec<_>, Vec<_>) = breaches.partition(|b| b.follows_probe);
         errors.extend(certain.into_iter().map(Breach::error));
         errors.sort_by_key(|problem| problem.line().unwrap_or(u32::MAX));
-        summary.warnings = plan.warnings();
+        summary.warnings = [self.machine.warnings.clone(), plan.warnings()].concat();
         (summary.warnings).extend(doubtful.first().map(|breach| breach.warning()));
         self.program.locate(&mut summary.warnings);
         if !errors.is_empty() {

@@ -1,7 +1,7 @@
 //! `[axis.x]` and its like.
 
 use truefeed_driver::galvo::GalvoSetup;
-use truefeed_driver::{AxisSetup, AxisWiring, Regulator};
+use truefeed_driver::{AxisSetup, AxisWiring, Encoder, Output, Regulator};
 
 use crate::gains::Gains;
 use crate::reader::{Bound, Section};
@@ -10,7 +10,7 @@ use crate::{Drive, Homing, tuning, wiring};
 /// The default following-error limit stays within this many counts, which the card can hold.
 const WIDEST_DEFAULT_ERROR_COUNTS: f64 = 1e6;
 
-/// One servo axis. A unit is a millimetre on X, Y and Z, and a degree on A, B and C.
+/// One axis. A unit is a millimetre on X, Y and Z, and a degree on A, B and C.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Axis {
@@ -61,7 +61,24 @@ impl Axis {
             wiring: wiring::read_axis(section, counts_per_unit, travel),
             gains: Gains::read(section),
         };
+        if axis.takes_steps() {
+            for key in ["gains", "filter1", "filter2", "drive", "max_saturation_s"] {
+                let cause = format!("`{key}` does nothing on an axis that takes steps");
+                section.warn_if_given(key, cause, "remove it: such an axis has no loop");
+            }
+        }
         section.is_present().then_some(axis)
+    }
+
+    /// Whether its drive takes step and direction, so that the card closes no loop round it.
+    pub fn takes_steps(&self) -> bool {
+        matches!(self.wiring.output, Some(Output::Step { .. }))
+    }
+
+    /// Whether its position is measured. If not, it is the count of steps sent, which trails the
+    /// command by a tick or two: that is no following error.
+    pub fn has_encoder(&self) -> bool {
+        self.wiring.encoder != Encoder::None
     }
 
     /// X or Y of a scanner, which marks within these limits. `section` must be absent.
@@ -92,9 +109,13 @@ impl Axis {
         }
     }
 
-    /// Its gains at `rate_hz`: those of the file, and the rest derived from the drive model.
+    /// Its gains at `rate_hz`: those of the file, and the rest derived from the drive model. They
+    /// are zero if it takes steps.
     pub fn regulator(&self, rate_hz: f64) -> Regulator {
-        self.gains.over(self.derived_regulator(rate_hz))
+        match self.takes_steps() {
+            true => Regulator::default(),
+            false => self.gains.over(self.derived_regulator(rate_hz)),
+        }
     }
 
     /// The gains that its drive model alone gives at `rate_hz`.
@@ -105,7 +126,7 @@ impl Axis {
     /// Whether the file says nothing of its gains or its drive's strength, so that the gains suit
     /// only a typical drive.
     pub fn has_guessed_gains(&self) -> bool {
-        !self.gains.has_feedback() && !self.drive.is_described
+        !self.takes_steps() && !self.gains.has_feedback() && !self.drive.is_described
     }
 
     pub(crate) fn setup(&self, rate_hz: f64) -> AxisSetup {

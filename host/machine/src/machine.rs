@@ -34,6 +34,8 @@ pub struct Machine {
     pub wiring: Wiring,
     /// How the simulator stands in for it.
     pub simulator: Simulator,
+    /// What its file says in vain, or is unlikely to mean.
+    pub warnings: Vec<Problem>,
 }
 
 impl Machine {
@@ -100,6 +102,7 @@ impl Machine {
             gcode: file.table("gcode", Dialect::read),
             wiring: file.table("pins", wiring::read_shared),
             simulator: file.table("simulator", Simulator::read),
+            warnings: file.take_warnings(),
         }
     }
 

@@ -36,6 +36,26 @@ impl Drive {
     /// # Panics
     /// If `tick_s` is not a positive number.
     pub fn new(model: &DriveModel, tick_s: f64) -> Self {
+        let mut drive = Self {
+            model: *model,
+            spring: flow::spring(model),
+            spans: Vec::new(),
+            spans_per_tick: 0,
+            state: State::default(),
+            direction: 0.0,
+            load: 0.0,
+            blocked: false,
+        };
+        drive.set_tick(tick_s);
+        drive
+    }
+
+    /// Changes the time that a step takes, and nothing of the motion.
+    ///
+    /// # Panics
+    /// If `tick_s` is not a positive number.
+    pub fn set_tick(&mut self, tick_s: f64) {
+        let model = &self.model;
         assert!(tick_s > 0.0 && tick_s.is_finite(), "a tick of {tick_s} s");
         let looks = (LOOKS_PER_SWING * model.resonance_hz * tick_s).ceil();
         let spans_per_tick = looks.clamp(1.0, MOST_LOOKS_PER_TICK) as u32;
@@ -45,16 +65,7 @@ impl Drive {
             sliding: Flow::sliding(model, span_s),
             stuck: Flow::stuck(model, span_s),
         });
-        Self {
-            model: *model,
-            spring: flow::spring(model),
-            spans: spans.collect(),
-            spans_per_tick,
-            state: State::default(),
-            direction: 0.0,
-            load: 0.0,
-            blocked: false,
-        }
+        (self.spans, self.spans_per_tick) = (spans.collect(), spans_per_tick);
     }
 
     /// Advances one tick with `effort` held. The drive saturates at −1 and 1.

@@ -19,9 +19,11 @@ mod flow;
 mod model;
 mod scanner;
 mod spindle;
+mod stepper;
 
 pub use cut::{Cut, CutLoad, CutModel};
 pub use drive::Drive;
 pub use model::DriveModel;
 pub use scanner::{Scanner, ScannerModel};
 pub use spindle::{Spindle, SpindleModel};
+pub use stepper::{Stepper, StepperModel};

@@ -28,6 +28,7 @@ struct Source<'a> {
     path: &'a Path,
     text: &'a str,
     problems: RefCell<Vec<Problem>>,
+    warnings: RefCell<Vec<Problem>>,
     keys: RefCell<Keys>,
 }
 
@@ -54,6 +55,7 @@ pub fn read<T>(
         path,
         text,
         problems: RefCell::default(),
+        warnings: RefCell::default(),
         keys: RefCell::default(),
     };
     let value = Section::visit(&source, String::new(), Some((0..0, table.get_ref())), read);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use truefeed_files::Problem;
 
 use super::unknown::Key;
 use super::{Bound, Source};
@@ -176,10 +177,32 @@ impl<'a> Section<'a> {
 
     /// Records an error at the value of `key` or, if it is absent, at the table's name.
     pub fn refuse(&self, key: &str, cause: impl Into<String>, cure: impl Into<String>) {
+        (self.source).refuse(self.span(key), cause.into(), cure.into());
+    }
+
+    /// Records a warning at the value of `key` or, if it is absent, at the table's name.
+    pub fn warn(&self, key: &str, cause: impl Into<String>, cure: impl Into<String>) {
+        let warning = Problem::warning(cause).in_file(self.source.path);
+        let warning = warning.at_span(self.source.text, self.span(key), "");
+        (self.source.warnings.borrow_mut()).push(warning.with_cure(cure));
+    }
+
+    /// The same, but only if the file gives `key`.
+    pub fn warn_if_given(&self, key: &str, cause: impl Into<String>, cure: impl Into<String>) {
+        if self.find(key).next().is_some() {
+            self.warn(key, cause, cure);
+        }
+    }
+
+    /// The whole file's warnings so far.
+    pub fn take_warnings(&self) -> Vec<Problem> {
+        self.source.warnings.take()
+    }
+
+    fn span(&self, key: &str) -> Range<usize> {
         let span = self.find(key).next().map(Spanned::span);
         let span = span.or(self.found.as_ref().map(|(span, _)| span.clone()));
-        self.source
-            .refuse(span.unwrap_or(0..0), cause.into(), cure.into());
+        span.unwrap_or(0..0)
     }
 
     /// Whether no value of the file has been refused so far, and no required key is missing.

@@ -2,6 +2,7 @@
 
 mod lathe;
 mod scanner;
+mod stepper;
 
 use std::f64::consts::TAU;
 

@@ -3,26 +3,26 @@
 //! The card's logic starts afresh in each process. So the file holds what a real card and machine
 //! would have kept, and this bus puts it back.
 
-use std::collections::BTreeMap;
+mod state;
+
 use std::fs::{File, TryLockError};
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use truefeed_abi::format::Position;
 use truefeed_abi::map;
 use truefeed_abi::registers::control::{self, command};
 use truefeed_abi::registers::{axis, status};
 use truefeed_abi::telemetry::{LEAD_WORDS, Signal};
-use truefeed_driver::{Bus, Cause, Waiting};
+use truefeed_driver::{Bus, Waiting};
 use truefeed_files::{Problem, read_text, write_atomic};
-use truefeed_machine::{Axis, Machine};
-use truefeed_path::{AXES, AXIS_NAMES};
-use truefeed_sim::Simulator;
+use truefeed_machine::Machine;
+use truefeed_path::{AXES, AXIS_NAMES, Point};
 
-use crate::console;
+use crate::Simulator;
+use state::{AxisState, Fault, State};
 
 const MAX_FILE_BYTES: u64 = 1 << 16;
 /// The card holds 40 bits of counts.
@@ -30,34 +30,8 @@ const MOST_COUNTS: f64 = (1u64 << 38) as f64;
 const SNAPSHOT_TICKS: f64 = 4.0;
 const START_AGAIN: &str = "mend it, or name a new file to start a new simulated machine";
 
-#[derive(Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-struct State {
-    axes: BTreeMap<char, AxisState>,
-    emergency_stop: bool,
-    drives_on: bool,
-    fault: Option<Fault>,
-}
-
-#[derive(Clone, Copy, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-struct AxisState {
-    /// Where the axis truly is, in the coordinates that homing finds.
-    position: f64,
-    /// The true position that the card calls zero.
-    zero: f64,
-    homed: bool,
-}
-
-#[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-struct Fault {
-    name: String,
-    axis: Option<char>,
-    line: u32,
-}
-
-/// The simulator, with its file locked. Dropping it saves the file.
+/// A simulator with its file locked. Dropping it saves the file, and tells standard error of a
+/// failure to.
 pub struct Kept {
     simulator: Simulator,
     path: PathBuf,
@@ -66,6 +40,7 @@ pub struct Kept {
     counts_per_unit: [Option<f64>; AXES],
     /// `FAULT` and `FAULT_LINE` from an earlier command, which stand until a `CLEAR`.
     old_fault: Option<[u32; 2]>,
+    saves: bool,
 }
 
 impl Kept {
@@ -95,12 +70,54 @@ impl Kept {
             counts_per_unit: (machine.axes.each_ref())
                 .map(|axis| Some(axis.as_ref()?.counts_per_unit)),
             old_fault,
+            saves: true,
         })
     }
 
     /// Whether the card is to be armed again, once it is set up.
     pub fn had_drives_on(&self) -> bool {
-        self.state.drives_on && self.old_fault.is_none()
+        self.state.is_holding()
+    }
+
+    /// If the card is to be armed again once it is set up: the machine position that it was
+    /// holding, which is within a count of where it stands.
+    pub fn holding(&self) -> Option<Point> {
+        let target = |axis: usize| {
+            let scale = self.counts_per_unit[axis];
+            scale.map_or(0.0, |scale| {
+                self.state.axes[&AXIS_NAMES[axis]].target(scale)
+            })
+        };
+        (self.state.is_holding()).then(|| std::array::from_fn(target))
+    }
+
+    /// Whether some axis has another resolution than when the file was written.
+    pub fn is_rescaled(&self) -> bool {
+        let mut axes = AXIS_NAMES.iter().zip(self.counts_per_unit);
+        axes.any(|(name, scale)| {
+            let kept = self
+                .state
+                .axes
+                .get(name)
+                .and_then(|kept| kept.counts_per_unit);
+            kept.zip(scale).is_some_and(|(then, now)| then != now)
+        })
+    }
+
+    /// Keeps the file as it is, whatever happens to the machine from now on.
+    pub fn leave_file_alone(&mut self) {
+        self.saves = false;
+    }
+
+    /// The simulator.
+    pub fn simulator_mut(&mut self) -> &mut Simulator {
+        &mut self.simulator
+    }
+
+    fn save(&mut self) -> Result<(), Problem> {
+        let text = self.text();
+        let text = text.map_err(|error| Problem::io("write", &self.path, &error))?;
+        write_atomic(&self.path, text)
     }
 
     /// Two registers, the low half first.
@@ -108,34 +125,38 @@ impl Kept {
         Ok(i64::from(self.read(offset)?) | i64::from(self.read(offset + 4)?) << 32)
     }
 
-    fn save(&mut self) -> io::Result<String> {
+    fn text(&mut self) -> io::Result<String> {
         let homed = self.read(control::HOMED.offset)?;
         self.write(control::COMMAND.offset, command::SNAPSHOT.mask())?;
         self.simulator
             .run(SNAPSHOT_TICKS * self.simulator.rig().tick_s);
         self.state.drives_on = status::state::ARMED.is_set(self.read(status::STATE.offset)?);
         for (number, name) in AXIS_NAMES.into_iter().enumerate() {
-            let (Some(scale), Some(drive)) = (
-                self.counts_per_unit[number],
-                &self.simulator.rig().drives[number],
-            ) else {
+            let rig = self.simulator.rig();
+            let has_motor = rig.drives[number].is_some() || rig.steppers[number].is_some();
+            let Some(scale) = self.counts_per_unit[number].filter(|_| has_motor) else {
                 continue;
             };
-            let (mut count, unseen) = (
-                drive.count(),
-                unseen_counts(self.state.axes[&name].position * scale),
-            );
+            let mut count = (rig.positions()[number] * scale).round() as i64;
+            // The card misses a count's upper bits, and the slips of a motor with no encoder.
+            let unseen = unseen_counts(self.state.axes[&name].position * scale) + count
+                - rig.counts()[number];
+            let zero = self.read_wide(axis::offset(axis::ZERO_LOW, number))?;
+            let mut command = None;
             if self.state.drives_on {
                 // A drive that is left holding settles on its command.
                 let word = LEAD_WORDS + number * Signal::ALL.len() + Signal::Command as usize;
-                let command = self.read_wide(map::SNAPSHOT + 8 * word as u32)?;
-                count = Position::from_bits(command).round().to_num::<i64>() + unseen;
+                let counts = Position::from_bits(self.read_wide(map::SNAPSHOT + 8 * word as u32)?);
+                count = counts.round().to_num::<i64>() + unseen;
+                command = Some((counts.to_num::<f64>() - zero as f64) / scale);
             }
-            let zero = self.read_wide(axis::offset(axis::ZERO_LOW, number))? + unseen;
             let kept = AxisState {
                 position: count as f64 / scale,
-                zero: zero as f64 / scale,
+                zero: (zero + unseen) as f64 / scale,
                 homed: homed >> number & 1 == 1,
+                counts_per_unit: Some(scale),
+                command,
+                held: Some(self.state.drives_on),
             };
             self.state.axes.insert(name, kept);
         }
@@ -149,11 +170,11 @@ impl Kept {
 
 impl Drop for Kept {
     fn drop(&mut self) {
-        let text = self
-            .save()
-            .map_err(|error| Problem::io("write", &self.path, &error));
-        if let Err(problem) = text.and_then(|text| write_atomic(&self.path, text)) {
-            console::note(&problem.render(false));
+        if self.saves
+            && let Err(problem) = self.save()
+        {
+            // If standard error is gone, there is nowhere left to say so.
+            let _ = writeln!(io::stderr(), "{}", problem.render(false).trim_end());
         }
     }
 }
@@ -200,13 +221,11 @@ fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> i
                 "{name} is beyond the card's count"
             )));
         }
-        if let Some(drive) = &mut simulator.rig_mut().drives[number] {
-            drive.set_position(kept.position);
-        }
+        simulator.rig_mut().set_position(number, kept.position);
         let zero = zero.round() as i64 - unseen_counts(position);
         simulator.write(axis::offset(axis::ZERO_LOW, number), zero as u32)?;
         simulator.write(axis::offset(axis::ZERO_HIGH, number), (zero >> 32) as u32)?;
-        homed |= u32::from(kept.homed) << number;
+        homed |= u32::from(state.is_homed(name, axis)) << number;
     }
     simulator.rig_mut().forced.emergency_stop = state.emergency_stop;
     simulator.write(control::HOMED.offset, homed)
@@ -216,49 +235,6 @@ fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> i
 fn unseen_counts(start: f64) -> i64 {
     let count = start.round() as i64;
     count - i64::from(count as i32)
-}
-
-impl AxisState {
-    /// An axis that has a home switch stands away from its origin, and the card does not know it.
-    fn switched_on(axis: &Axis) -> Self {
-        let position = axis
-            .travel
-            .zip(axis.home)
-            .map_or(0.0, |([low, high], home)| {
-                low + (0.5 + 0.1 * home.direction) * (high - low)
-            });
-        Self {
-            position,
-            zero: position,
-            homed: false,
-        }
-    }
-}
-
-impl Fault {
-    fn from_words(fault: u32, line: u32) -> Option<Self> {
-        let axes = status::fault::AXES.get(fault);
-        Some(Self {
-            name: Cause::from_code(status::fault::CAUSE.get(fault))?
-                .name()
-                .into(),
-            axis: AXIS_NAMES.get(axes.trailing_zeros() as usize).copied(),
-            line,
-        })
-    }
-
-    fn words(&self) -> Result<[u32; 2], String> {
-        let cause = Cause::ALL
-            .into_iter()
-            .find(|cause| cause.name() == self.name);
-        let cause = cause.ok_or_else(|| format!("there is no fault named {:?}", self.name))?;
-        let axis = AXIS_NAMES.iter().position(|&name| Some(name) == self.axis);
-        let axes = status::fault::AXES.put(axis.map_or(0u32, |axis| 1 << axis));
-        Ok([
-            (status::fault::CAUSE.put(cause as u32) | axes) as u32,
-            self.line,
-        ])
-    }
 }
 
 /// One process owns a simulated machine at a time, as it does a card.

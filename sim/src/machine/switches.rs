@@ -1,7 +1,8 @@
 //! Where a simulated machine's switches and index marks are: just where its file says.
 
 use truefeed_machine::{Axis, Homing, Machine};
-use truefeed_sim::Sensors;
+
+use crate::Sensors;
 
 /// From the end of the travel to the limit switch.
 const OVERTRAVEL: f64 = 5.0;
