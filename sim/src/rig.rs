@@ -14,6 +14,8 @@ pub struct Rig {
     pub ticks: u64,
     /// Their period.
     pub tick_s: f64,
+    /// The time that they have taken, through every change of period.
+    pub time_s: f64,
     /// What the card gives each drive, from −1 to 1.
     pub efforts: [f64; AXES],
     /// The drives that it has switched on.
@@ -32,6 +34,8 @@ pub struct Rig {
     pub sensors: Sensors,
     /// Inputs that are active whatever the sensors say.
     pub forced: Switches,
+    /// The general digital inputs that M66 reads, one bit each.
+    pub digital_inputs: u8,
     /// The spindle. If it has an encoder, it sets the next two in each tick.
     pub spindle: Option<WiredSpindle>,
     /// The spindle encoder's count.

@@ -20,6 +20,9 @@ const DRAINING_CLOCKS: usize = 56;
 /// The core answers every access long before this.
 const BUS_TIMEOUT_CLOCKS: usize = 64;
 
+/// A guard holds the reset for at least this long.
+const RESET_CLOCKS: usize = 100;
+
 /// The period that the rig has until the host sets one.
 const FIRST_TICK_S: f64 = 0.001;
 
@@ -86,6 +89,23 @@ impl Simulator {
         simulator.set_period(FIRST_TICK_S);
         simulator.request(control::TELEMETRY_STREAM.offset, Some(1));
         simulator
+    }
+
+    /// The same card on a board with another clock. Give it before the host sets a rate.
+    #[must_use]
+    pub fn with_clock_hz(mut self, clock_hz: u32) -> Self {
+        self.inputs.clock_hz = clock_hz;
+        self
+    }
+
+    /// Does what a board's guard does once a clock that had stopped runs again: it resets the
+    /// core, which switches the drives off and ends all homing.
+    pub fn stop_clock(&mut self) {
+        self.inputs.reset = 1;
+        for _ in 0..RESET_CLOCKS {
+            self.clock();
+        }
+        self.inputs.reset = 0;
     }
 
     /// The machine.
@@ -156,9 +176,11 @@ impl Simulator {
     fn step_rig(&mut self) {
         let rig = &mut self.rig;
         rig.ticks += 1;
+        rig.time_s += rig.tick_s;
         rig.take_levels(&self.model.levels());
         self.hooks.iter_mut().for_each(|hook| hook(rig));
         rig.step_drives();
+        self.inputs.digital_inputs = rig.digital_inputs.into();
 
         let (from, to) = (self.last.0, rig.positions());
         let (word, forced) = (rig.sensors.word(&to), rig.forced.to_word());
@@ -235,7 +257,7 @@ impl Bus for Simulator {
             let clocks = value % (1 << 24);
             self.ticking = clocks != 0;
             if self.ticking {
-                self.set_period(f64::from(clocks) / f64::from(CLOCK_HZ));
+                self.set_period(f64::from(clocks) / f64::from(self.inputs.clock_hz));
             }
         }
         self.request(offset, Some(value));

@@ -5,7 +5,7 @@ use truefeed_driver::{AxisSetup, AxisWiring, Encoder, Output, Regulator};
 
 use crate::gains::Gains;
 use crate::reader::{Bound, Section};
-use crate::{Drive, Homing, tuning, wiring};
+use crate::{Drive, Homing, idle, tuning, wiring};
 
 /// The default following-error limit stays within this many counts, which the card can hold.
 const WIDEST_DEFAULT_ERROR_COUNTS: f64 = 1e6;
@@ -61,12 +61,7 @@ impl Axis {
             wiring: wiring::read_axis(section, counts_per_unit, travel),
             gains: Gains::read(section),
         };
-        if axis.takes_steps() {
-            for key in ["gains", "filter1", "filter2", "drive", "max_saturation_s"] {
-                let cause = format!("`{key}` does nothing on an axis that takes steps");
-                section.warn_if_given(key, cause, "remove it: such an axis has no loop");
-            }
-        }
+        idle::warn_of_axis(section, &axis);
         section.is_present().then_some(axis)
     }
 

@@ -2,12 +2,15 @@
 
 use truefeed_driver::galvo::{Deflector, GalvoSetup, Head, Resonance};
 
+use crate::idle;
 use crate::reader::{Bound, Section};
 
 /// The share of its top speed and acceleration at which a scanner marks, by default.
 const MARKING_SHARE: f64 = 0.25;
 /// By default a mark's acceleration builds up over this long, or over a period of the resonance.
 const ACCELERATION_RISE_S: f64 = 1e-4;
+/// What the card's register holds.
+const WIDEST_BAND_COUNTS: f64 = 65_536.0;
 
 /// The scanner, and the velocity, acceleration and jerk within which it marks.
 pub fn read(section: &mut Section) -> Option<(GalvoSetup, [f64; 3])> {
@@ -72,8 +75,24 @@ pub fn read(section: &mut Section) -> Option<(GalvoSetup, [f64; 3])> {
         section.refuse("output", cause, "remove [galvo.deflector], or `output`");
     }
 
+    idle::warn_of_galvo(section, &setup);
+    warn_of_settle_band(section, &setup);
+
     let limits = marking_limits(section, &setup);
     section.is_present().then_some((setup, limits))
+}
+
+fn warn_of_settle_band(section: &Section, setup: &GalvoSetup) {
+    let (band, error) = (setup.settle_band, setup.max_following_error);
+    let widest = WIDEST_BAND_COUNTS / setup.counts_per_unit;
+    if band > widest {
+        let cause = format!("`settle_band` is {band} mm, and the card keeps to {widest} mm");
+        section.warn("settle_band", cause, "lower it");
+    } else if band > error {
+        let cause = format!("a jump may end {band} mm from its target, and {error} mm then trips");
+        let cure = "keep `settle_band` below `max_following_error`";
+        section.warn("settle_band", cause, cure);
+    }
 }
 
 fn read_deflector(section: &mut Section) -> Option<Deflector> {

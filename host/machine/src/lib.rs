@@ -21,6 +21,7 @@ mod drive;
 mod gains;
 mod galvo;
 mod homing;
+mod idle;
 mod machine;
 #[doc(hidden)] // The set-up file of `truefeed-turning` is read in the same way.
 pub mod reader;

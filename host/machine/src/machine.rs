@@ -8,7 +8,8 @@ use truefeed_files::{Problem, read_text};
 use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::reader::{self, Bound, Section};
-use crate::{Axis, Dialect, Simulator, Spindle, galvo, wiring};
+use crate::simulator::read_inputs;
+use crate::{Axis, Dialect, Simulator, Spindle, galvo, idle, wiring};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 20;
 
@@ -34,6 +35,8 @@ pub struct Machine {
     pub wiring: Wiring,
     /// How the simulator stands in for it.
     pub simulator: Simulator,
+    /// For each digital input of the simulator, which starts low: the seconds at which it changes.
+    pub simulated_inputs: [Vec<f64>; 8],
     /// What its file says in vain, or is unlikely to mean.
     pub warnings: Vec<Problem>,
 }
@@ -84,6 +87,9 @@ impl Machine {
         let [slowest, fastest] = Self::RATES_HZ;
         let (galvo, marking) = file.table("galvo", galvo::read).unzip();
         let usual_hz = if galvo.is_some() { 1e6 } else { 1000.0 };
+        let (simulator, simulated_inputs) = file.table("simulator", |s| {
+            (Simulator::read(s), s.table("inputs", read_inputs))
+        });
         let mut or = |key, bound, default| file.number(key, bound).unwrap_or(default);
         Self {
             rate_hz: or("rate_hz", Bound(slowest, fastest), usual_hz),
@@ -98,10 +104,15 @@ impl Machine {
                 })
             }),
             galvo,
-            spindle: file.table("spindle", |s| Spindle::read(s, galvo.is_some())),
+            spindle: file.table("spindle", |s| {
+                let spindle = Spindle::read(s, galvo.is_some());
+                idle::warn_of_spindle(s, &spindle);
+                spindle
+            }),
             gcode: file.table("gcode", Dialect::read),
             wiring: file.table("pins", wiring::read_shared),
-            simulator: file.table("simulator", Simulator::read),
+            simulator,
+            simulated_inputs,
             warnings: file.take_warnings(),
         }
     }

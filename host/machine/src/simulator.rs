@@ -37,3 +37,17 @@ impl Simulator {
         }
     }
 }
+
+/// `[simulator.inputs]`: for each digital input, the times at which it changes.
+pub(crate) fn read_inputs(section: &mut Section) -> [Vec<f64>; 8] {
+    std::array::from_fn(|input| {
+        let key = format!("p{input}");
+        let times = section.list(&key, Bound(0.0, 1e9), "[0.5, 2]");
+        let times = times.unwrap_or_default();
+        if let Some(pair) = times.windows(2).find(|pair| pair[0] >= pair[1]) {
+            let cause = format!("`{key}` changes at {} s after {} s", pair[1], pair[0]);
+            section.refuse(&key, cause, "give rising times, with decimal points");
+        }
+        times
+    })
+}

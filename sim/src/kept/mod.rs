@@ -126,11 +126,12 @@ impl Kept {
     }
 
     fn text(&mut self) -> io::Result<String> {
-        let homed = self.read(control::HOMED.offset)?;
         self.write(control::COMMAND.offset, command::SNAPSHOT.mask())?;
         self.simulator
             .run(SNAPSHOT_TICKS * self.simulator.rig().tick_s);
-        self.state.drives_on = status::state::ARMED.is_set(self.read(status::STATE.offset)?);
+        let flags = self.read(status::STATE.offset)?;
+        let homed = status::state::HOMED.get(flags);
+        self.state.drives_on = status::state::ARMED.is_set(flags);
         for (number, name) in AXIS_NAMES.into_iter().enumerate() {
             let rig = self.simulator.rig();
             let has_motor = rig.drives[number].is_some() || rig.steppers[number].is_some();
@@ -225,6 +226,9 @@ fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> i
         let zero = zero.round() as i64 - unseen_counts(position);
         simulator.write(axis::offset(axis::ZERO_LOW, number), zero as u32)?;
         simulator.write(axis::offset(axis::ZERO_HIGH, number), (zero >> 32) as u32)?;
+        let scale = (kept.counts_per_unit.unwrap_or(axis.counts_per_unit)).to_bits();
+        simulator.write(axis::offset(axis::SCALE_LOW, number), scale as u32)?;
+        simulator.write(axis::offset(axis::SCALE_HIGH, number), (scale >> 32) as u32)?;
         homed |= u32::from(state.is_homed(name, axis)) << number;
     }
     simulator.rig_mut().forced.emergency_stop = state.emergency_stop;

@@ -8,12 +8,12 @@ use truefeed_driver::galvo::GalvoSetup;
 use truefeed_machine::{Axis, Machine};
 use truefeed_plant::{DriveModel, ScannerModel, Stepper, StepperModel};
 
-use crate::{Simulator, WiredSpindle};
+use crate::{Rig, Simulator, WiredSpindle};
 pub use workpiece::Workpiece;
 
 impl Simulator {
     /// A card that has just powered up in `machine`: drives near to those of its file, its
-    /// steppers, its switches, a spindle and a surface to probe. It stands at the origin.
+    /// steppers, its switches and inputs, a spindle and a surface to probe. It stands at the origin.
     pub fn for_machine(machine: &Machine) -> Self {
         let settings = machine.simulator;
         let axes = machine.axes.each_ref().map(Option::as_ref);
@@ -35,7 +35,22 @@ impl Simulator {
         for (number, _) in machine.present().filter(|(_, axis)| axis.invert_output) {
             simulator.on_tick(move |rig| rig.efforts[number] = -rig.efforts[number]);
         }
+        for (input, changes) in machine.simulated_inputs.iter().enumerate() {
+            if !changes.is_empty() {
+                simulator.on_tick(play(input, changes.clone()));
+            }
+        }
         simulator
+    }
+}
+
+/// Switches a digital input over at each of these rising times.
+fn play(input: usize, changes_s: Vec<f64>) -> impl FnMut(&mut Rig) {
+    let mut coming = changes_s.into_iter().peekable();
+    move |rig| {
+        while coming.next_if(|&at_s| at_s <= rig.time_s).is_some() {
+            rig.digital_inputs ^= 1 << input;
+        }
     }
 }
 

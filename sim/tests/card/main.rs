@@ -6,6 +6,7 @@ mod faults;
 mod galvo;
 mod interpolation;
 mod link;
+mod machine;
 mod programs;
 mod records;
 mod regulator;

@@ -18,6 +18,9 @@ pub struct RunCharts {
     feed: Decimator,
     /// The axes that move, each with its following error and its output.
     axes: Vec<(usize, Decimator, Decimator)>,
+    /// For each axis: whether it has an encoder, and whether it has a loop.
+    is_measured: [bool; AXES],
+    has_loop: [bool; AXES],
     rate_hz: f64,
     first_tick: Option<u64>,
 }
@@ -27,7 +30,10 @@ impl RunCharts {
     pub fn new(machine: &Machine, extents: &[Range; AXES], rate_hz: f64) -> Self {
         let moving = (machine.present()).filter(|&(n, _)| extents[n].max > extents[n].min);
         let blank = |(n, _)| (n, Decimator::default(), Decimator::default());
+        let axes = machine.axes.each_ref().map(Option::as_ref);
         Self {
+            is_measured: axes.map(|axis| axis.is_some_and(|axis| axis.has_encoder())),
+            has_loop: axes.map(|axis| axis.is_some_and(|axis| !axis.takes_steps())),
             view: View::of(extents),
             path: PathThinner::new(12_000),
             feed: Decimator::default(),
@@ -41,7 +47,11 @@ impl RunCharts {
     pub fn push(&mut self, frame: &Frame) {
         let t = (frame.tick - *self.first_tick.get_or_insert(frame.tick)) as f64 / self.rate_hz;
         let command = frame.axes.map(|axis| axis.command);
-        let position = frame.axes.map(|axis| axis.position);
+        // A count of the steps sent only trails its command, and shows no error of the machine.
+        let position = std::array::from_fn(|n| match self.is_measured[n] {
+            true => frame.axes[n].position,
+            false => command[n],
+        });
         let velocity = frame.axes.map(|axis| axis.velocity);
         self.feed.push(t, feed_mm_min(&velocity));
         for (axis, error, output) in &mut self.axes {
@@ -66,7 +76,8 @@ impl RunCharts {
         page = page
             .plot(&self.path_plot())
             .plot(&feed.line("", self.feed.points()));
-        let (linear, rotary): (Vec<_>, Vec<_>) = self.axes.iter().partition(|(n, ..)| *n < 3);
+        let measured = self.axes.iter().filter(|(n, ..)| self.is_measured[*n]);
+        let (linear, rotary): (Vec<_>, Vec<_>) = measured.partition(|(n, ..)| *n < 3);
         for (axes, unit) in [(linear, "µm"), (rotary, "0.001°")] {
             let mut plot = Plot::new("Following error", time_axis(), Axis::linear("error", unit));
             for (axis, error, _) in &axes {
@@ -78,13 +89,21 @@ impl RunCharts {
         }
         let output = Axis::linear("output", "of full scale");
         let mut plot = Plot::new("Drive output", time_axis(), output);
-        for (axis, _, output) in &self.axes {
+        let servos = Vec::from_iter(self.axes.iter().filter(|(n, ..)| self.has_loop[*n]));
+        for (axis, _, output) in &servos {
             plot = plot.line(name(*axis), output.points());
         }
-        page.plot(&plot)
+        match servos.is_empty() && !self.axes.is_empty() {
+            true => page,
+            false => page.plot(&plot),
+        }
     }
 
     fn path_plot(&self) -> Plot {
+        if !self.is_measured.contains(&true) {
+            let plot = self.view.plot("Path, which no encoder measures");
+            return plot.line("commanded", self.path.outline());
+        }
         let points = self.path.points();
         let [width, height, _] = [0, 1, 2].map(|n| {
             let values = points.iter().map(|point| point[n]);

@@ -116,6 +116,16 @@ impl<'a> Section<'a> {
         )
     }
 
+    /// A list of any length, such as `example`.
+    pub fn list(&mut self, key: &str, bound: Bound, example: &str) -> Option<Vec<f64>> {
+        let kind = format!("a list of numbers, such as {example}");
+        let values: Vec<f64> = self.typed(key, &kind, |value| {
+            value.get_ref().as_array()?.iter().map(as_number).collect()
+        })?;
+        let holds = |&value: &f64| self.within(key, value, bound).is_some();
+        values.iter().all(holds).then_some(values)
+    }
+
     /// A list of exactly `N` numbers, such as `example`.
     pub fn numbers<const N: usize>(
         &mut self,

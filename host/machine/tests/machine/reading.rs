@@ -103,3 +103,26 @@ fn homing_parks_inside_the_travel() {
         [-1.0, -2.0, 0.0]
     );
 }
+
+#[test]
+fn a_key_that_does_nothing_gets_a_warning_at_its_line() {
+    assert_eq!(parse(AXIS).warnings, []);
+    for (lines, expected) in [
+        ("output.kind = 'step'\ngains.kp = 3", "takes steps"),
+        ("output.kind = 'step'\nmax_saturation_s = 1", "takes steps"),
+        ("[spindle]\ntracking_s = 0.01", "no spindle encoder"),
+        ("[spindle]\nspin_up_s = 2\nlaser = true", "for a laser"),
+    ] {
+        let warnings = parse(&format!("{AXIS}{lines}")).warnings;
+        assert_eq!(warnings.len(), 1, "{warnings:?}");
+        assert_eq!(warnings[0].line(), Some(7), "{warnings:?}");
+        assert!(warnings[0].cause().contains(expected), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_simulated_input_changes_at_rising_times() {
+    let text = format!("{AXIS}[simulator.inputs]\nP2 = [0, 1.5]");
+    assert_eq!(parse(&text).simulated_inputs[2], [0.0, 1.5]);
+    assert!(errors(&text.replace("1.5", "5, 1,5"))[0].contains("at 1 s after 5 s"));
+}

@@ -1,0 +1,40 @@
+//! Keys that do nothing beside the others of their file. They get a warning, not an error, so that
+//! a file with one still loads.
+
+use truefeed_driver::galvo::GalvoSetup;
+
+use crate::reader::Section;
+use crate::{Axis, Spindle};
+
+pub fn warn_of_axis(section: &Section, axis: &Axis) {
+    if axis.takes_steps() {
+        let keys = ["gains", "filter1", "filter2", "drive", "max_saturation_s"];
+        let cure = "remove it: such an axis has no loop";
+        warn(section, &keys, "on an axis that takes steps", cure);
+    }
+}
+
+pub fn warn_of_spindle(section: &Section, spindle: &Spindle) {
+    if spindle.laser && spindle.spin_up_s > 0.0 {
+        let cure = "remove it, and wait with G4 where the program must";
+        warn(section, &["spin_up_s"], "for a laser", cure);
+    }
+    if spindle.counts_per_rev.is_none() {
+        let cure = "give `counts_per_rev`, or remove it";
+        let keys = ["overspeed", "tracking_s"];
+        warn(section, &keys, "with no spindle encoder", cure);
+    }
+}
+
+pub fn warn_of_galvo(section: &Section, galvo: &GalvoSetup) {
+    if galvo.resonance.is_none() {
+        let cure = "give `resonance_hz`, or remove it";
+        warn(section, &["resonance_damping"], "with no resonance", cure);
+    }
+}
+
+fn warn(section: &Section, keys: &[&str], when: &str, cure: &str) {
+    for key in keys {
+        section.warn_if_given(key, format!("`{key}` does nothing {when}"), cure);
+    }
+}
