@@ -24,6 +24,7 @@
 //! [`Step`]: truefeed_path::Step
 
 mod flow;
+mod input;
 mod interpreter;
 mod limits;
 mod machine;
@@ -37,11 +38,13 @@ mod syntax;
 mod table;
 mod tools;
 
+pub use input::{InputWait, Until};
 pub use interpreter::Interpreter;
 pub use notation::Notation;
 pub use offsets::{Offsets, WorkOffset};
 pub use session::Session;
 pub use settings::{Probing, Settings, Units};
+pub use syntax::{Word, words};
 pub use tools::{Tool, ToolTable};
 
 type Result<T = ()> = std::result::Result<T, truefeed_files::Problem>;

@@ -16,6 +16,10 @@ pub const LAST_PARAMETER: usize = 5601;
 /// All loops and calls together may go over this many lines and steps for each iteration that
 /// one loop is allowed.
 pub const WORK_PER_ITERATION: u64 = 20;
+/// After this much of that work, a check looks ahead for a loop that runs away.
+pub const WORK_BEFORE_SCOUTING: u64 = 20_000;
+/// After an error, this many lines are searched for the marks of another language.
+pub const LINES_SEARCHED: usize = 2000;
 /// A line counts once more for each this many bytes.
 pub const BYTES_PER_WORK: usize = 128;
 pub const STEPS_PER_LINE: usize = 100_000;

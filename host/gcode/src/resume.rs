@@ -40,6 +40,10 @@ impl Skipping {
     /// Takes the steps of a skipped line away.
     pub fn absorb(&mut self, machine: &mut Machine, finished: bool) -> Result {
         let max = |a: Point, b: Point| std::array::from_fn(|axis| a[axis].max(b[axis]));
+        if machine.inputs.pending.is_some() {
+            let cause = format!("starting from line {} would skip this M66", self.line);
+            return Err(Problem::error(cause).with_cure("start before it"));
+        }
         for step in machine.steps.drain(..) {
             match step.command {
                 Command::Move(motion) if motion.probe.is_some() => {

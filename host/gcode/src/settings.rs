@@ -31,7 +31,7 @@ pub struct Settings {
     pub start: Point,
     /// The work offsets and stored parameters.
     pub offsets: Offsets,
-    /// Where the results of probing moves come from.
+    /// Where the results of probing moves and of M66 come from.
     pub probing: Probing,
     /// Go through the program without moving until this line, then approach and carry on.
     pub from_line: Option<u32>,
@@ -41,6 +41,10 @@ pub struct Settings {
     pub max_iterations: u32,
     /// The highest spindle speed under a G96 that has no D word.
     pub surface_speed_limit_rpm: f64,
+    /// Each axis's least and greatest machine position. A probe searches no further.
+    pub travel: [Option<[f64; 2]>; AXES],
+    /// How many digital inputs M66 can read.
+    pub inputs: u8,
 }
 
 impl Default for Settings {
@@ -61,6 +65,8 @@ impl Default for Settings {
             subroutine_folders: Vec::new(),
             max_iterations: 1_000_000,
             surface_speed_limit_rpm: 2000.0,
+            travel: [None; AXES],
+            inputs: 8,
         }
     }
 }
@@ -90,13 +96,15 @@ impl Units {
     }
 }
 
-/// Where the results of probing moves come from.
+/// Where the results of probing moves and of M66 come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Probing {
-    /// From [`Interpreter::report_probe`](crate::Interpreter::report_probe).
+    /// From [`Interpreter::report_probe`](crate::Interpreter::report_probe) and
+    /// [`Interpreter::report_input`](crate::Interpreter::report_input).
     #[default]
     Reported,
-    /// There is no machine: every probe trips at the very end of its move.
+    /// There is no machine: every probe trips at the very end of its move, and every wait for an
+    /// input ends at once.
     Assumed,
 }

@@ -23,6 +23,16 @@ pub struct Place {
     mark: Mark,
 }
 
+/// How far every file has been read.
+pub struct Bookmark {
+    here: Place,
+    before: Place,
+    text: String,
+    rereads: u64,
+    /// Each file's place, and the furthest that it has been read.
+    files: Vec<(Mark, u64)>,
+}
+
 struct SourceFile {
     name: PathBuf,
     reader: LineReader<Box<dyn Input>>,
@@ -132,6 +142,56 @@ impl Source {
             .map_err(|problem| problem.in_file(&file.name))
     }
 
+    /// Whether the program is in a file, and not in a pipe.
+    pub fn can_go_back(&self) -> bool {
+        self.files[MAIN].bytes > 0
+    }
+
+    pub fn bookmark(&self) -> Bookmark {
+        let files = self.files.iter();
+        Bookmark {
+            here: self.here(),
+            before: self.before,
+            text: self.text.clone(),
+            rereads: self.rereads,
+            files: files
+                .map(|file| (file.reader.mark(), file.furthest))
+                .collect(),
+        }
+    }
+
+    /// Undoes all reading since `bookmark`.
+    pub fn go_back(&mut self, bookmark: Bookmark) -> Result {
+        for file in 0..self.files.len() {
+            let unread = (self.files[file].top, 0);
+            let (mark, furthest) = bookmark.files.get(file).copied().unwrap_or(unread);
+            self.files[file].furthest = furthest;
+            self.seek(Place { file, mark })?;
+        }
+        (self.text, self.before, self.rereads) = (bookmark.text, bookmark.before, bookmark.rereads);
+        self.seek(bookmark.here)
+    }
+
+    /// The first problem that `find` has with one of the program's first `lines` lines.
+    pub fn search(
+        &mut self,
+        lines: usize,
+        find: fn(&str) -> Option<Problem>,
+    ) -> Result<Option<Problem>> {
+        let (bookmark, mut found) = (self.bookmark(), None);
+        self.seek(Place {
+            file: MAIN,
+            mark: self.files[MAIN].top,
+        })?;
+        for _ in 0..lines {
+            if found.is_some() || self.read() != Ok(true) {
+                break;
+            }
+            found = find(&self.text).map(|problem| self.locate(problem));
+        }
+        self.go_back(bookmark).map(|()| found)
+    }
+
     pub fn in_main(&self) -> bool {
         self.current == MAIN
     }
@@ -139,6 +199,11 @@ impl Source {
     /// The line last read of the program itself. In a subroutine's file, that is the call.
     pub fn main_line(&self) -> u32 {
         self.files[MAIN].reader.line_number()
+    }
+
+    /// The line last read, of whichever file.
+    pub fn line_number(&self) -> u32 {
+        self.files[self.current].reader.line_number()
     }
 
     pub fn name(&self) -> &Path {
@@ -218,8 +283,7 @@ impl Source {
         if std::mem::replace(&mut self.files[file].indexed, true) {
             return Ok(());
         }
-        let (back, text, before) = (self.here(), self.text.clone(), self.before);
-        let (furthest, rereads) = (self.files[file].furthest, self.rereads);
+        let bookmark = self.bookmark();
         self.seek(Place {
             file,
             mark: self.files[file].top,
@@ -241,8 +305,6 @@ impl Source {
             };
             return Err(self.locate(problem));
         }
-        (self.text, self.before) = (text, before);
-        (self.files[file].furthest, self.rereads) = (furthest, rereads);
-        self.seek(back)
+        self.go_back(bookmark)
     }
 }

@@ -9,6 +9,7 @@ use crate::syntax::{Keyword, Label, Statement};
 use crate::{Result, limits};
 
 /// A subroutine that is running.
+#[derive(Clone)]
 pub(super) struct Call {
     label: Label,
     /// The places before and after the calling line.

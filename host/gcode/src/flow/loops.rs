@@ -3,12 +3,35 @@
 use truefeed_files::Problem;
 
 use super::{Context, Flow, closer};
-use crate::Result;
-use crate::syntax::{Keyword, Statement};
+use crate::syntax::{Keyword, Statement, whole};
+use crate::{Result, limits};
 
 pub(super) fn too_many(what: impl std::fmt::Display, limit: u32) -> Problem {
     Problem::error(format!("{what} repeats more than {limit} times"))
         .with_cure("check that the loop ends, or split the job")
+}
+
+/// A `repeat` of this many passes is counted up before it starts.
+const FORESEEN_PASSES: f64 = 1000.0;
+
+/// The lines in one pass of the `repeat` just read, if it holds no statement but other such loops
+/// whose counts are plain numbers.
+fn certain_lines(context: &mut Context) -> Option<f64> {
+    let (mut passes, mut lines) = (vec![1.0], 0.0);
+    while let Some(&times) = passes.last() {
+        let line = context.source.line_number();
+        let keyword = context.source.next_statement().ok()??.keyword;
+        lines += times * f64::from(context.source.line_number() - line);
+        match keyword {
+            Keyword::EndRepeat => drop(passes.pop()),
+            Keyword::Repeat if !context.source.text.contains('#') => {
+                let count = *context.statement().ok()?.1.first()?;
+                passes.push(times * count.floor().max(0.0));
+            }
+            _ => return None,
+        }
+    }
+    Some(lines)
 }
 
 impl Flow {
@@ -58,10 +81,12 @@ impl Flow {
         count: f64,
         context: &mut Context,
     ) -> Result {
-        let (limit, count) = (
-            context.machine.settings.max_iterations,
-            count.round_ties_even(),
-        );
+        let (limit, given) = (context.machine.settings.max_iterations, count);
+        let count = given.round_ties_even().max(0.0);
+        if whole(given).is_none() {
+            let cause = format!("{statement} has a count of {given}, and makes {count} passes");
+            (context.machine).warn(cause, "make it a whole number, with FIX or FUP");
+        }
         if count > f64::from(limit) {
             return Err(too_many(statement, limit));
         }
@@ -70,6 +95,19 @@ impl Flow {
             return context
                 .skip(&statement, head, &[Keyword::EndRepeat])
                 .map(drop);
+        }
+        if count >= FORESEEN_PASSES && context.source.can_go_back() {
+            let bookmark = context.source.bookmark();
+            let lines = count * certain_lines(context).unwrap_or(0.0);
+            context.source.go_back(bookmark)?;
+            let most = limits::WORK_PER_ITERATION * u64::from(limit);
+            if lines > most as f64 {
+                let cause = format!(
+                    "{statement} would repeat {lines} lines, and loops may repeat at most {most}"
+                );
+                return Err(Problem::error(cause)
+                    .with_cure("check the counts, or raise max_iterations in the machine file"));
+            }
         }
         self.push(statement, count as u32, context)
     }

@@ -13,6 +13,7 @@ use crate::{Result, limits};
 use calls::Call;
 
 /// A condition or loop that has not ended yet.
+#[derive(Clone)]
 struct Open {
     statement: Statement,
     /// The place before its first line.
@@ -27,7 +28,7 @@ struct Open {
 }
 
 /// The conditions, loops and calls that are under way.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Flow {
     open: Vec<Open>,
     calls: Vec<Call>,

@@ -110,7 +110,7 @@ impl Machine {
         [point[first], point[second]]
     }
 
-    fn centre(&self, end: Point, sense: f64, block: &Block) -> Result<[f64; 2]> {
+    fn centre(&mut self, end: Point, sense: f64, block: &Block) -> Result<[f64; 2]> {
         let (start, end) = (self.in_plane(self.position), self.in_plane(end));
         if let Some(radius) = self.length(block, b'R') {
             return self.centre_from_radius(start, end, radius, sense, block);
@@ -142,6 +142,16 @@ impl Machine {
                 "the radii may differ by {allowed}; check the end, the centre, the plane, and G90.1 or G91.1"
             );
             return Err(block.error(letter(), cause, &cure));
+        }
+        if (from - to).abs() > rounding && !std::mem::replace(&mut self.has_spiral, true) {
+            let cause = format!(
+                "this arc's radius changes by {} on its way, which is more than rounding",
+                self.show((from - to).abs())
+            );
+            self.warn(
+                cause,
+                "check its centre and its end, and those of later arcs",
+            );
         }
         Ok(centre)
     }

@@ -5,8 +5,12 @@ use truefeed_path::{Action, Command, Corner, Plane};
 
 use super::Machine;
 use super::modes::{FeedMode, Modes, code};
+use super::system::SHOWS_DEBUG;
 use crate::syntax::{Block, Comment, GCode, GGroup, MGroup};
 use crate::{Result, Units};
+
+/// A dwell this long was most likely meant in milliseconds.
+const LONG_DWELL_S: f64 = 100.0;
 
 /// Where the program goes after a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +45,10 @@ impl Machine {
             }
         }
         self.send_outputs(self.cuts())?;
-        self.stop(block)
+        match self.is_cut_short {
+            true => Ok(Next::End),
+            false => self.stop(block),
+        }
     }
 
     /// Everything that comes before the motion.
@@ -60,11 +67,18 @@ impl Machine {
             return Ok(());
         }
         self.change_tool(block)?;
+        self.spare_tool_words(block)?;
         self.switch_outputs(block)?;
+        self.read_input(block)?;
         self.save_or_restore(block)?;
         self.overrides(block);
         if block.g(GGroup::Dwell).is_some() {
             let seconds = block.not_negative(b'P', "dwell")?.unwrap_or(0.0);
+            if seconds >= LONG_DWELL_S {
+                let cause =
+                    format!("this dwell lasts {seconds} seconds, not milliseconds as on a Fanuc");
+                self.warn(cause, "check that P is in seconds");
+            }
             self.dwell(seconds)?;
         }
         self.set_modes(block)?;
@@ -83,7 +97,9 @@ impl Machine {
     fn comment(&mut self, comment: &Comment) -> Result {
         match comment {
             Comment::Message(text) => self.push(Command::Message(text.clone())),
-            Comment::Abort(text) => Err(Problem::error(format!("the program aborts: {text}"))),
+            Comment::Debug(_) if self.parameters.numbered(SHOWS_DEBUG) == Some(0.0) => Ok(()),
+            Comment::Debug(text) => self.push(Command::Message(text.clone())),
+            Comment::Abort(text) => self.abort(text),
             Comment::OpensLog => {
                 let cause = "PROBEOPEN and LOGOPEN comments write no file";
                 self.warn(cause, "show values with (PRINT, #5063) instead");
@@ -135,6 +151,13 @@ impl Machine {
                 let tolerance =
                     given.map_or(self.settings.blend_tolerance, |p| p * modes.units.mm());
                 modes.corner = Corner::Blend(tolerance);
+                if block.get(b'P') == Some(0.0) {
+                    let cause = format!(
+                        "G64 P0 still rounds corners, by up to {}",
+                        self.show(tolerance)
+                    );
+                    self.warn(cause, "use G61 to keep to the exact path");
+                }
             }
             None => {}
         }
@@ -199,6 +222,10 @@ impl Machine {
     /// What M2 does, and any other end of a program.
     pub fn end_program(&mut self) -> Result {
         self.select_motion(code::NONE)?;
+        if self.digital != self.digital_at_move {
+            let cause = "the last M62 or M63 has no move after it, and switches nothing";
+            self.warn(cause, "use M64 or M65");
+        }
         self.modes = Modes {
             units: self.modes.units,
             diameter: self.modes.diameter,

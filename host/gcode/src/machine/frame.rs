@@ -12,8 +12,10 @@ pub type Words = [Option<f64>; AXES];
 pub struct Frame {
     /// G52 or G92.
     pub shift: Point,
+    pub has_shift: bool,
     /// G43.
     pub tool: Point,
+    pub has_tool: bool,
     origin: Point,
     /// The sine and cosine of the rotation, if there is one.
     rotation: Option<(f64, f64)>,

@@ -5,6 +5,7 @@ mod arc;
 mod cycle;
 mod execute;
 mod frame;
+mod input;
 mod modes;
 mod motion;
 mod origins;
@@ -28,6 +29,7 @@ use crate::{Notation, Offsets, Result, Settings, ToolTable, limits};
 use cycle::CycleWords;
 pub use execute::Next;
 use frame::Frame;
+use input::Inputs;
 use modes::Modes;
 pub use parameters::ARGUMENTS;
 use parameters::Parameters;
@@ -49,6 +51,9 @@ pub struct Machine {
     pub sent: Outputs,
     /// Something has been measured from the place where the machine started.
     pub depends_on_start: bool,
+    pub inputs: Inputs,
+    /// The check has gone as far as it can, and this line ends it.
+    is_cut_short: bool,
     modes: Modes,
     offsets: Offsets,
     parameters: Parameters,
@@ -69,22 +74,34 @@ pub struct Machine {
     anchored: [bool; AXES],
     /// The axes whose position an error has put in doubt.
     lost: [bool; AXES],
+    /// An arc has been warned of for its two radii.
+    has_spiral: bool,
     /// An offset parameter has been used in other units than the machine's.
     converted_offset: Cell<bool>,
+    /// The program has read where the tool is.
+    shows_position: Cell<bool>,
 }
 
 /// All that a loop's condition can depend on.
-#[derive(PartialEq)]
-pub struct Fingerprint(Modes, Point, Frame, u64);
+#[derive(Clone, PartialEq)]
+pub struct Fingerprint(Modes, Option<Point>, Frame, u64);
 
 impl Machine {
     pub fn new(settings: Settings) -> Self {
         let mut offsets = settings.offsets.clone();
-        offsets.active = offsets.active.min(offsets.systems.len() - 1);
+        let mut warnings = Vec::new();
+        if offsets.active >= offsets.systems.len() {
+            let cause = format!(
+                "there is no coordinate system {}, so G59.3 is in force",
+                offsets.active + 1
+            );
+            warnings.push(Problem::warning(cause).with_cure("select one of G54 to G59.3"));
+            offsets.active = offsets.systems.len() - 1;
+        }
         let mut frame = Frame::default();
         frame.set_system(offsets.systems[offsets.active]);
         if !offsets.g92_suspended {
-            frame.shift = offsets.g92;
+            (frame.shift, frame.has_shift) = (offsets.g92, offsets.g92 != [0.0; AXES]);
         }
         Self {
             tools: settings.tools.clone().unwrap_or_default(),
@@ -92,9 +109,11 @@ impl Machine {
             frame,
             line: 0,
             steps: VecDeque::new(),
-            warnings: Vec::new(),
+            warnings,
             sent: Outputs::default(),
             depends_on_start: false,
+            inputs: Inputs::default(),
+            is_cut_short: false,
             modes: Modes::new(&settings),
             parameters: Parameters::new(&offsets),
             offsets,
@@ -109,7 +128,9 @@ impl Machine {
             probe: None,
             anchored: [false; AXES],
             lost: [false; AXES],
+            has_spiral: false,
             converted_offset: Cell::new(false),
+            shows_position: Cell::new(false),
             settings,
         }
     }
@@ -123,7 +144,8 @@ impl Machine {
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
-        Fingerprint(self.modes, self.position, self.frame, self.revision)
+        let position = self.shows_position.get().then_some(self.position);
+        Fingerprint(self.modes, position, self.frame, self.revision)
     }
 
     pub fn push(&mut self, command: Command) -> Result {
@@ -146,12 +168,15 @@ impl Machine {
     pub fn discard_steps(&mut self) {
         self.steps.clear();
         self.assume_probe();
+        if self.inputs.pending.is_some() {
+            self.finish_input(None);
+        }
     }
 
     /// Drops what is left of the lines before.
     pub fn abandon(&mut self) {
         self.steps.clear();
-        self.probe = None;
+        (self.probe, self.inputs, self.is_cut_short) = (None, Inputs::default(), false);
         self.parameters.leave_all_scopes();
     }
 

@@ -47,6 +47,8 @@ pub enum FeedMode {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Modes {
     pub motion: u32,
+    /// The G0 or G1 that a canned cycle or G80 has set aside.
+    pub straight: Option<u32>,
     pub plane: Plane,
     pub units: Units,
     pub incremental: bool,
@@ -68,6 +70,8 @@ pub struct Modes {
     pub speed: f64,
     /// Under G96, the highest spindle speed.
     pub surface_limit_rpm: Option<f64>,
+    /// G50 S.
+    pub speed_cap_rpm: Option<f64>,
     pub mist: bool,
     pub flood: bool,
 }
@@ -76,6 +80,7 @@ impl Modes {
     pub fn new(settings: &Settings) -> Self {
         Self {
             motion: code::NONE,
+            straight: None,
             plane: if settings.lathe { Plane::Zx } else { Plane::Xy },
             units: settings.units,
             incremental: false,
@@ -90,6 +95,7 @@ impl Modes {
             spindle: Spindle::Off,
             speed: 0.0,
             surface_limit_rpm: None,
+            speed_cap_rpm: None,
             mist: false,
             flood: false,
         }

@@ -15,6 +15,9 @@ const ROUNDING: f64 = 1e-9;
 impl Machine {
     pub(super) fn select_motion(&mut self, motion: u32) -> Result {
         self.modes.motion = motion;
+        if motion != code::NONE && !code::is_cycle(motion) {
+            self.modes.straight = (motion <= code::LINE).then_some(motion);
+        }
         if !code::is_cycle(motion) {
             self.cycle = Default::default();
         }
@@ -206,7 +209,11 @@ impl Machine {
                 self.send_outputs(feed != Feed::Rapid)?;
                 self.push(Command::Move(motion))
             }
-            None => Ok(()),
+            None => match feed {
+                // A frame of a timed stream lasts as long when it holds still.
+                Feed::Seconds(seconds) => self.dwell(seconds),
+                _ => Ok(()),
+            },
         }
     }
 

@@ -21,7 +21,7 @@ impl Machine {
     pub fn stored_offsets(&self) -> Offsets {
         let mut offsets = self.offsets.clone();
         for (&number, value) in &mut offsets.parameters {
-            *value = self.parameters.numbered(number as usize);
+            *value = self.parameters.numbered(number as usize).unwrap_or(*value);
         }
         offsets
     }
@@ -52,6 +52,9 @@ impl Machine {
             }
             922 => (self.frame.shift, self.offsets.g92_suspended) = ([0.0; AXES], true),
             _ => (self.frame.shift, self.offsets.g92_suspended) = (self.offsets.g92, false),
+        }
+        if matches!(code, 520 | 920..=923) {
+            self.frame.has_shift = !matches!(code, 921 | 922);
         }
         let after = (
             self.offsets.systems,

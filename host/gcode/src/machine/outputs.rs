@@ -21,6 +21,11 @@ impl Machine {
                 "use $0, or leave it out",
             ));
         }
+        if block.g(GGroup::Scaling).is_some() && block.has(b'S') {
+            self.cap_speed(block)?;
+            self.keep_to_cap();
+            return Ok(());
+        }
         match block.g(GGroup::SpindleMode) {
             Some(960) => self.start_surface_speed(block)?,
             // The spindle keeps its speed: S was a surface speed, and is no number of rpm.
@@ -33,7 +38,37 @@ impl Machine {
         if let Some(speed) = block.not_negative(b'S', "speed")? {
             self.modes.speed = speed;
         }
+        self.keep_to_cap();
         Ok(())
+    }
+
+    /// G50 S.
+    fn cap_speed(&mut self, block: &Block) -> Result {
+        if block.g(GGroup::SpindleMode).is_some() {
+            let cause = "S could be the speed, or the limit that G50 sets";
+            return Err(block.error(b'S', cause, "give G50 a line of its own"));
+        }
+        self.modes.speed_cap_rpm = block.positive(b'S', "speed limit")?;
+        if self.modes.surface_limit_rpm.is_some() {
+            self.modes.surface_limit_rpm = self.modes.speed_cap_rpm;
+        }
+        Ok(())
+    }
+
+    fn keep_to_cap(&mut self) {
+        let (Some(cap), speed) = (self.modes.speed_cap_rpm, self.modes.speed) else {
+            return;
+        };
+        match &mut self.modes.surface_limit_rpm {
+            Some(limit) => *limit = limit.min(cap),
+            None if speed > cap => {
+                self.modes.speed = cap;
+                let cause =
+                    format!("S{speed} is above the limit of G50, so the spindle runs at {cap} rpm");
+                self.warn(cause, "lower S, or raise the limit");
+            }
+            None => {}
+        }
     }
 
     /// M3 to M5, M7 to M9 and M62 to M65.
@@ -47,7 +82,7 @@ impl Machine {
         let stays = block.m(MGroup::CoolantOff).is_none();
         self.modes.mist = block.m(MGroup::Mist).is_some() || self.modes.mist && stays;
         self.modes.flood = block.m(MGroup::Flood).is_some() || self.modes.flood && stays;
-        let Some(code) = block.m(MGroup::Digital) else {
+        let Some(code @ ..=65) = block.m(MGroup::Digital) else {
             return Ok(());
         };
         let Some(bit) = block

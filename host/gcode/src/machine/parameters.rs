@@ -7,6 +7,7 @@ use truefeed_path::Point;
 
 use super::Machine;
 use super::modes::Modes;
+use super::system;
 use crate::offsets::USER_PARAMETERS;
 use crate::syntax::{Block, MGroup, Parameter, Scope};
 use crate::{Offsets, Result, limits};
@@ -14,12 +15,15 @@ use crate::{Offsets, Result, limits};
 /// #1 to #30 hold a call's arguments, and are local to it.
 pub const ARGUMENTS: usize = 30;
 
+/// From here on, controls keep their own state.
+const RESERVED: usize = 5001;
+
 /// What M70 and M73 save.
 #[derive(Clone, Copy)]
 struct Saved {
     modes: Modes,
     system: usize,
-    tool_offset: Point,
+    tool_offset: (Point, bool),
     restore_on_return: bool,
 }
 
@@ -34,6 +38,7 @@ struct Locals {
 pub struct Parameters {
     /// By number, as far as the highest that has been set.
     numbered: Vec<f64>,
+    reserved: BTreeMap<usize, f64>,
     global: BTreeMap<String, f64>,
     locals: Locals,
     callers: Vec<Locals>,
@@ -50,21 +55,29 @@ impl Parameters {
         parameters
     }
 
-    pub fn numbered(&self, number: usize) -> f64 {
+    /// Those above #5000 have no value until they are given one.
+    pub fn numbered(&self, number: usize) -> Option<f64> {
         match number {
-            1..=ARGUMENTS => self.locals.arguments[number - 1],
-            _ => self.numbered.get(number).copied().unwrap_or(0.0),
+            1..=ARGUMENTS => Some(self.locals.arguments[number - 1]),
+            RESERVED.. => self.reserved.get(&number).copied(),
+            _ => Some(self.numbered.get(number).copied().unwrap_or(0.0)),
         }
     }
 
     pub fn set_numbered(&mut self, number: usize, value: f64) {
         if number <= ARGUMENTS {
             self.locals.arguments[number - 1] = value;
+        } else if number >= RESERVED {
+            self.reserved.insert(number, value);
         } else {
             self.numbered
                 .resize(self.numbered.len().max(number + 1), 0.0);
             self.numbered[number] = value;
         }
+    }
+
+    pub fn unset(&mut self, number: usize) {
+        self.reserved.remove(&number);
     }
 
     pub fn call_level(&self) -> usize {
@@ -127,9 +140,9 @@ impl Parameters {
 impl Scope for Machine {
     fn get(&self, parameter: &Parameter) -> Result<f64> {
         match parameter {
-            &Parameter::Numbered(number) => Ok(self
-                .system_numbered(number)
-                .unwrap_or(self.parameters.numbered(number))),
+            &Parameter::Numbered(number) => (self.system_numbered(number))
+                .or_else(|| self.parameters.numbered(number))
+                .map_or_else(|| system::starting_value(number), Ok),
             Parameter::Named(name) => (self.parameters.names(name).get(name).copied())
                 .or_else(|| self.system_named(name))
                 .ok_or_else(|| self.parameters.undefined(name)),
@@ -145,13 +158,13 @@ impl Machine {
         let old = match parameter {
             &Parameter::Numbered(number) => {
                 let system = self.system_numbered(number);
-                let old = system.unwrap_or(self.parameters.numbered(number));
+                let old = system.or(self.parameters.numbered(number));
                 match system {
                     None => self.parameters.set_numbered(number, value),
                     Some(_) if self.set_offset_parameter(number, value) => {}
                     Some(_) => return Err(read_only(format!("#{number}"))),
                 }
-                Some(old)
+                old
             }
             Parameter::Named(name) if self.system_named(name).is_some() => {
                 return Err(read_only(format!("#<{name}>")));
@@ -169,6 +182,7 @@ impl Machine {
     /// Starts a call. Those of #1 to #30 that get no argument keep the caller's values.
     pub fn enter_scope(&mut self, arguments: &[f64]) {
         let parameters = &mut self.parameters;
+        parameters.returned.1 = false;
         let mut locals = Locals {
             arguments: parameters.locals.arguments,
             ..Locals::default()
@@ -211,7 +225,7 @@ impl Machine {
                 self.parameters.locals.saved = Some(Saved {
                     modes: self.modes,
                     system: self.offsets.active,
-                    tool_offset: self.frame.tool,
+                    tool_offset: (self.frame.tool, self.frame.has_tool),
                     restore_on_return: code == 73,
                 });
             }
@@ -222,9 +236,10 @@ impl Machine {
     fn restore(&mut self, saved: Saved) {
         self.modes = Modes {
             motion: self.modes.motion,
+            straight: self.modes.straight,
             ..saved.modes
         };
-        self.frame.tool = saved.tool_offset;
+        (self.frame.tool, self.frame.has_tool) = saved.tool_offset;
         self.select_system(saved.system);
     }
 }

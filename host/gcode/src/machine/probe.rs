@@ -1,17 +1,17 @@
 //! G38.2 to G38.5.
 
 use truefeed_files::Problem;
-use truefeed_path::{Command, Corner, Curve, Point, Probe};
+use truefeed_path::{AXES, Command, Corner, Curve, Point, Probe};
 
 use super::Machine;
 use super::frame::Frame;
 use super::modes::{FeedMode, code};
-use crate::syntax::{Block, GCode, GGroup};
+use crate::syntax::{AXIS_LETTERS, Block, GCode, GGroup};
 use crate::{Probing, Result, Units};
 
-/// #5061 to #5066 take the position, and #5070 whether the probe tripped.
-const POSITION: usize = 5061;
-const TRIPPED: usize = 5070;
+/// #5061 to #5069 take the position, and #5070 whether the probe tripped.
+pub const POSITION: usize = 5061;
+pub const TRIPPED: usize = 5070;
 
 /// A probing move with no result yet, and the coordinates that the result is wanted in.
 #[derive(Clone, Copy)]
@@ -19,6 +19,8 @@ pub struct PendingProbe {
     motion: u32,
     frame: Frame,
     units: Units,
+    /// A soft limit has cut the search short.
+    is_shortened: bool,
 }
 
 fn must_trip(motion: u32) -> bool {
@@ -32,12 +34,14 @@ impl Machine {
         if self.modes.feed_mode != FeedMode::PerMinute {
             return Err(refuse("needs a feed in units per minute", "select G94"));
         }
-        let end = self.target(block)?;
+        let aim = self.target(block)?;
+        let end = self.within_travel(aim, block)?;
         let feed = self.feed(block, self.only_rotary(end))?;
         let pending = Some(PendingProbe {
             motion,
             frame: self.frame,
             units: self.modes.units,
+            is_shortened: end != aim,
         });
         let mut probing = match self.checked_move(end, Curve::Line, feed, Corner::ExactStop)? {
             Some(probing) => probing,
@@ -66,6 +70,41 @@ impl Machine {
         Ok(())
     }
 
+    /// Where the way to `aim` meets a soft limit, or else `aim`.
+    fn within_travel(&mut self, aim: Point, block: &Block) -> Result<Point> {
+        let start = self.position;
+        let limits = (0..AXES).filter_map(|axis| {
+            let [min, max] = self.settings.travel[axis]?;
+            let limit = match aim[axis] {
+                to if to < min && to < start[axis] => min,
+                to if to > max && to > start[axis] => max,
+                _ => return None,
+            };
+            Some((
+                (limit - start[axis]) / (aim[axis] - start[axis]),
+                axis,
+                limit,
+            ))
+        });
+        let Some((share, axis, limit)) = limits.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Ok(aim);
+        };
+        let name = AXIS_LETTERS[axis] as char;
+        let place = format!("{name}{limit}{}", if axis < 3 { " mm" } else { "°" });
+        if share <= 0.0 {
+            let cause =
+                format!("this probing move has no room: its soft limit is at machine {place}");
+            return Err(block.g_error(GGroup::Motion, cause, "start it further from the limit"));
+        }
+        let cause = format!(
+            "this probing move is aimed past a soft limit, and searches only to machine {place}"
+        );
+        self.warn(cause, "shorten it, if the surface is nearer than that");
+        let mut end: Point = std::array::from_fn(|n| start[n] + share * (aim[n] - start[n]));
+        end[axis] = limit;
+        Ok(end)
+    }
+
     pub fn is_probing(&self) -> bool {
         self.probe.is_some()
     }
@@ -76,10 +115,15 @@ impl Machine {
 
     pub fn finish_probe(&mut self, position: Point, tripped: bool) -> Result {
         match self.record_probe(position, tripped) {
-            Some(motion) if !tripped && must_trip(motion) => {
+            Some(probe) if !tripped && must_trip(probe.motion) => {
+                let end = if probe.is_shortened {
+                    "a soft limit"
+                } else {
+                    "its end"
+                };
                 let cause = format!(
-                    "{} reached its end, and the probe did not trip",
-                    GCode(motion)
+                    "{} reached {end}, and the probe did not trip",
+                    GCode(probe.motion)
                 );
                 Err(Problem::error(cause)
                     .with_cure("check the probe and its wiring, or probe further"))
@@ -88,15 +132,18 @@ impl Machine {
         }
     }
 
-    fn record_probe(&mut self, position: Point, tripped: bool) -> Option<u32> {
+    fn record_probe(&mut self, position: Point, tripped: bool) -> Option<PendingProbe> {
         let probe = self.probe.take()?;
         self.position = position;
         for (axis, value) in probe.frame.to_work(position).into_iter().enumerate() {
             self.parameters
                 .set_numbered(POSITION + axis, value / probe.units.scale(axis));
         }
+        for missing_axis in POSITION + AXES..TRIPPED {
+            self.parameters.set_numbered(missing_axis, 0.0);
+        }
         self.parameters.set_numbered(TRIPPED, tripped.into());
         self.revision += 1;
-        Some(probe.motion)
+        Some(probe)
     }
 }

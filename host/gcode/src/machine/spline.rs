@@ -1,5 +1,6 @@
 //! G5, G5.1, G5.2 and G5.3.
 
+use truefeed_files::Problem;
 use truefeed_path::{Curve, Nurbs, Plane, Point};
 
 use super::Machine;
@@ -88,7 +89,14 @@ impl Machine {
             points: vec![[x, y, 1.0]],
         });
         match block.whole(b'L')? {
-            Some(order @ ..=limits::NURBS_ORDER) => nurbs.order = order.max(DEFAULT_ORDER) as usize,
+            Some(order @ ..DEFAULT_ORDER) => {
+                nurbs.order = DEFAULT_ORDER as usize;
+                let cause =
+                    format!("L{order} is too low an order, so the curve has order {DEFAULT_ORDER}");
+                self.warnings
+                    .push(Problem::warning(cause).with_cure("use G1 for straight moves"));
+            }
+            Some(order @ ..=limits::NURBS_ORDER) => nurbs.order = order as usize,
             Some(_) => {
                 let cause = format!(
                     "a NURBS curve's order can be at most {}",

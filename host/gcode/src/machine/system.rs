@@ -1,11 +1,15 @@
 //! The parameters that show the machine's state, numbered and named as in LinuxCNC.
 
-use truefeed_path::{AXES, AXIS_NAMES, Spindle};
+use truefeed_files::Problem;
+use truefeed_path::{AXES, Point, Spindle};
 
 use super::Machine;
 use super::modes::FeedMode;
-use crate::{Tool, Units, limits};
+use super::{input, probe};
+use crate::{Result, Tool, Units, limits};
 
+const MACHINE_POSITION: usize = 5021;
+const APPLIED_OFFSET: usize = 5081;
 const G28: usize = 5161;
 const G30: usize = 5181;
 const G92_ENABLED: usize = 5210;
@@ -19,6 +23,9 @@ const TOOL: usize = 5400;
 const TOOL_OFFSET: usize = 5401;
 const TOOL_DIAMETER: usize = 5410;
 const POSITION: usize = 5420;
+pub const SHOWS_DEBUG: usize = 5599;
+/// U, V and W follow the six axes in each run of numbers. No machine has them, so they stand at zero.
+const ALL_AXES: usize = 9;
 
 /// A stored offset that a parameter stands for.
 #[derive(Clone, Copy)]
@@ -55,10 +62,39 @@ impl Stored {
     }
 }
 
+/// The value of a parameter above #5000 that shows no state, and has not been set.
+pub fn starting_value(number: usize) -> Result<f64> {
+    let is_missing_axis = (1..=3).any(|back| {
+        matches!(
+            Stored::of(number - back),
+            Some(Stored::G28(5) | Stored::G30(5) | Stored::G92(5) | Stored::Origin(_, 5))
+        )
+    });
+    let (cause, cure) = match number {
+        SHOWS_DEBUG => return Ok(1.0),
+        // No probe has tripped, and no tool changer has failed.
+        probe::TRIPPED | 5600 | 5601 => return Ok(0.0),
+        _ if is_missing_axis => return Ok(0.0),
+        probe::POSITION..probe::TRIPPED => (
+            "nothing has been probed",
+            "probe with G38.2 first; a result does not outlast its program",
+        ),
+        input::RESULT => (
+            "no digital input has been read",
+            "read one with M66 P first",
+        ),
+        _ => (
+            "it is none of LinuxCNC's system parameters",
+            "docs/gcode.md lists them; keep your own values in #31 to #5000",
+        ),
+    };
+    Err(Problem::error(format!("#{number} has no value: {cause}")).with_cure(cure))
+}
+
 impl Machine {
     /// The value of a numbered parameter, if the machine's state gives it.
     pub(super) fn system_numbered(&self, number: usize) -> Option<f64> {
-        if number < G28 {
+        if number < MACHINE_POSITION {
             return None;
         }
         let offsets = &self.offsets;
@@ -73,24 +109,28 @@ impl Machine {
             return Some(self.in_program_units(value, stored.scale(self.modes.units)));
         }
         let none = Tool::default();
+        let axis_of = |first| number.checked_sub(first).filter(|&axis| axis < ALL_AXES);
+        let offset = |point: &Point, axis: usize| {
+            let scale = self.modes.units.scale(axis);
+            point
+                .get(axis)
+                .map_or(0.0, |&offset| self.in_program_units(offset, scale))
+        };
         let tool = self.tools.get(self.tool).unwrap_or(&none);
+        let of_an_axis = (axis_of(MACHINE_POSITION)
+            .map(|axis| self.coordinate(self.position, axis)))
+        .or_else(|| axis_of(POSITION).map(|axis| self.work_coordinate(axis)))
+        .or_else(|| axis_of(APPLIED_OFFSET).map(|axis| offset(&self.frame.tool, axis)))
+        .or_else(|| axis_of(TOOL_OFFSET).map(|axis| offset(&tool.offset, axis)));
         Some(match number {
-            G92_ENABLED => (!offsets.g92_suspended && offsets.g92 != [0.0; AXES]).into(),
+            G92_ENABLED => self.frame.has_shift.into(),
             ACTIVE_SYSTEM => offsets.active as f64 + 1.0,
             TOOL => self.tool.into(),
-            TOOL_OFFSET..TOOL_DIAMETER => {
-                let axis = number - TOOL_OFFSET;
-                tool.offset.get(axis).map_or(0.0, |&offset| {
-                    self.in_program_units(offset, self.modes.units.scale(axis))
-                })
-            }
             TOOL_DIAMETER => self.in_program_units(tool.diameter, self.modes.units.mm()),
             5411 => tool.front_angle,
             5412 => tool.back_angle,
             5413 => tool.orientation.into(),
-            POSITION..=5425 => self.work_coordinate(number - POSITION),
-            5426..=5428 => 0.0,
-            _ => return None,
+            _ => return of_an_axis,
         })
     }
 
@@ -133,18 +173,25 @@ impl Machine {
     }
 
     fn work_coordinate(&self, axis: usize) -> f64 {
-        self.frame.to_work(self.position)[axis] / self.modes.units.scale(axis)
+        self.coordinate(self.frame.to_work(self.position), axis)
+    }
+
+    fn coordinate(&self, point: Point, axis: usize) -> f64 {
+        self.shows_position.set(true);
+        point
+            .get(axis)
+            .map_or(0.0, |value| value / self.modes.units.scale(axis))
     }
 
     /// The value of a named parameter, if the machine's state gives it.
     pub(super) fn system_named(&self, name: &str) -> Option<f64> {
         let (name, modes) = (name.strip_prefix('_')?, &self.modes);
-        let axis = |name: &str| AXIS_NAMES.iter().position(|&axis| name.chars().eq([axis]));
+        let axis = |name: &str| "xyzabcuvw".chars().position(|axis| name.chars().eq([axis]));
         if let Some(axis) = axis(name) {
             return Some(self.work_coordinate(axis));
         }
         if let Some(axis) = name.strip_prefix("abs_").and_then(axis) {
-            return Some(self.position[axis] / modes.units.scale(axis));
+            return Some(self.coordinate(self.position, axis));
         }
         let pocket = |number| {
             self.tools
@@ -168,8 +215,8 @@ impl Machine {
             "selected_pocket" => self.selected_tool.map_or(-1.0, pocket),
             "value" => self.parameters.returned.0,
             "call_level" => self.parameters.call_level() as f64,
-            "vmajor" => 2.0,
-            "vminor" => 9.0,
+            "vmajor" => 2.9,
+            "vminor" => 0.0,
             _ => self.system_flag(name)?.into(),
         })
     }
@@ -185,7 +232,7 @@ impl Machine {
             "inverse_time" => modes.feed_mode == FeedMode::InverseTime,
             "units_per_minute" => modes.feed_mode == FeedMode::PerMinute,
             "units_per_rev" => modes.feed_mode == FeedMode::PerRevolution,
-            "tool_offset" => self.frame.tool != [0.0; AXES],
+            "tool_offset" => self.frame.has_tool,
             "retract_r_plane" => !modes.retract_to_start,
             "retract_old_z" => modes.retract_to_start,
             "spindle_rpm_mode" => modes.surface_limit_rpm.is_none(),

@@ -4,6 +4,7 @@ use truefeed_path::{AXES, Action, Spindle};
 
 use super::Machine;
 use super::origins::overlay;
+use super::words;
 use crate::syntax::{Block, GCode, GGroup, MGroup};
 use crate::{Result, Tool, limits};
 
@@ -28,6 +29,11 @@ impl Machine {
         if let Some(number) = block.whole(b'T')? {
             self.revision += u64::from(self.selected_tool.replace(number) != Some(number));
             self.find_tool(number, b'T', block)?;
+            if self.settings.lathe && number >= 100 && block.m(MGroup::Tool).is_none() {
+                let cause =
+                    format!("T{number:04} only selects tool {number}, and applies no offset");
+                self.warn(cause, "change tools as in T1 M6 G43");
+            }
         }
         Ok(())
     }
@@ -59,16 +65,86 @@ impl Machine {
         Ok(())
     }
 
+    /// A D or H word that no code takes now must name the fitted tool, which G41 and G43 then use.
+    pub(super) fn spare_tool_words(&mut self, block: &Block) -> Result {
+        let spare = words::spare_tool_words(block);
+        for letter in [b'D', b'H'] {
+            if block.has_ignored_code || !block.has_any(spare & Block::mask(&[letter])) {
+                continue;
+            }
+            let (name, number) = (letter as char, block.whole(letter)?.unwrap_or(0));
+            let (fitted, named) = (
+                self.find_tool(self.tool, letter, block)?,
+                self.find_tool(number, letter, block)?,
+            );
+            let (is_alike, is_cancelled, code) = match letter {
+                b'D' => (
+                    named.diameter == fitted.diameter,
+                    block.g(GGroup::CutterRadius) == Some(400),
+                    "G41 or G42",
+                ),
+                _ => (
+                    named.offset == fitted.offset,
+                    block.g(GGroup::ToolLength) == Some(490),
+                    "G43",
+                ),
+            };
+            if is_cancelled {
+                continue;
+            } else if !is_alike {
+                let cause = format!(
+                    "{name}{number} names another tool than the fitted one, tool {}",
+                    self.tool
+                );
+                return Err(block.error(
+                    letter,
+                    cause,
+                    &format!("put it on the line of its {code}"),
+                ));
+            } else if letter == b'H' && self.frame.has_tool {
+                self.frame.tool = named.offset;
+            } else if letter == b'H' && named.offset != [0.0; AXES] {
+                let cause = format!(
+                    "H{number} does not apply the tool's length of {} until G43",
+                    self.show(named.offset[2])
+                );
+                self.warn(cause, "add G43 to this line");
+            }
+        }
+        Ok(())
+    }
+
+    /// The tool that H or D names for `code`. With no such word, or with zero, it is the fitted one.
+    pub(super) fn named_tool(&mut self, code: u32, letter: u8, block: &Block) -> Result<Tool> {
+        let number = block.whole(letter)?;
+        let tool = self.find_tool(
+            number.filter(|&number| number > 0).unwrap_or(self.tool),
+            letter,
+            block,
+        )?;
+        let (what, size, cancel) = match letter {
+            b'H' => ("length", tool.offset[2], "G49"),
+            _ => ("radius", tool.diameter / 2.0, "G40"),
+        };
+        if number == Some(0) && (size != 0.0 || letter == b'H' && tool.offset != [0.0; AXES]) {
+            let cause = format!(
+                "{} {}0 applies the fitted tool's {what} of {}, as in LinuxCNC; other dialects apply none",
+                GCode(code),
+                letter as char,
+                self.show(size)
+            );
+            self.warn(cause, &format!("name the tool, or cancel with {cancel}"));
+        }
+        Ok(tool)
+    }
+
     pub(super) fn cutter_radius(&mut self, block: &Block) -> Result {
         let Some(code) = block.g(GGroup::CutterRadius) else {
             return Ok(());
         };
         let diameter = match code {
             400 => 0.0,
-            410 | 420 => {
-                self.find_tool(block.whole(b'D')?.unwrap_or(self.tool), b'D', block)?
-                    .diameter
-            }
+            410 | 420 => self.named_tool(code, b'D', block)?.diameter,
             _ => self.length(block, b'D').ok_or_else(|| {
                 block.g_error(
                     GGroup::CutterRadius,
@@ -94,17 +170,14 @@ impl Machine {
             return Ok(());
         };
         let (number, words) = (block.whole(b'H')?, self.axis_words(block));
+        self.frame.has_tool = code != 490;
         match code {
             490 => self.frame.tool = [0.0; AXES],
-            430 => {
-                self.frame.tool = self
-                    .find_tool(number.unwrap_or(self.tool), b'H', block)?
-                    .offset
-            }
+            430 => self.frame.tool = self.named_tool(code, b'H', block)?.offset,
             431 => overlay(&mut self.frame.tool, words),
             _ => {
                 let more = match (number, block.has_axes()) {
-                    (Some(number), false) => self.find_tool(number, b'H', block)?.offset,
+                    (Some(_), false) => self.named_tool(code, b'H', block)?.offset,
                     (None, true) => words.map(|word| word.unwrap_or(0.0)),
                     _ => {
                         let cause = "G43.2 needs either a tool H or axis words";
@@ -150,7 +223,12 @@ impl Machine {
             .map_or(tool.diameter, |radius| 2.0 * radius);
         tool.front_angle = block.get(b'I').unwrap_or(tool.front_angle);
         tool.back_angle = block.get(b'J').unwrap_or(tool.back_angle);
-        tool.orientation = block.whole(b'Q')?.unwrap_or(tool.orientation);
+        tool.orientation = match block.whole(b'Q')? {
+            Some(10..) => {
+                return Err(block.error(b'Q', "there is no such orientation", "use 0 to 9"));
+            }
+            given => given.unwrap_or(tool.orientation),
+        };
         self.revision += u64::from(self.tools.get(number) != Some(&tool));
         self.tools.insert(number, tool);
         Ok(())

@@ -29,11 +29,11 @@ fn motion_words(motion: u32) -> u32 {
     }
 }
 
-/// The words that the block's other codes take.
-fn setup_words(block: &Block) -> u32 {
+/// The words that the block's other codes take. One word cannot serve two of them.
+fn setup_words(block: &Block) -> Result<u32> {
     let g = |group, codes: &[u32]| block.g(group).is_some_and(|code| codes.contains(&code));
     let m = |group, codes: &[u32]| block.m(group).is_some_and(|code| codes.contains(&code));
-    let takers: [(bool, &[u8]); 13] = [
+    let takers: &[(bool, &[u8])] = &[
         (g(GGroup::Dwell, &[40]), b"P"),
         (g(GGroup::NonModal, &[100]), b"LPRIJQ"),
         (g(GGroup::CutterRadius, &[410, 420]), b"D"),
@@ -49,10 +49,37 @@ fn setup_words(block: &Block) -> u32 {
         (m(MGroup::Tool, &[61]), b"Q"),
         (m(MGroup::Stop, &[98]), b"PL"),
         (m(MGroup::Override, &[50, 51, 52, 53]), b"P$"),
-        (block.m(MGroup::Digital).is_some(), b"P"),
+        (m(MGroup::Digital, &[62, 63, 64, 65]), b"P"),
+        (m(MGroup::Digital, &[66]), b"PELQ"),
     ];
-    let present = takers.iter().filter(|(present, _)| *present);
-    present.fold(0, |mask, (_, letters)| mask | Block::mask(letters))
+    let mut present = takers.iter().filter(|(present, _)| *present);
+    present.try_fold(0, |used, (_, letters)| {
+        claim(block, used, Block::mask(letters))
+    })
+}
+
+/// Adds the words that a code takes to those that the block's other codes have `used`.
+fn claim(block: &Block, used: u32, more: u32) -> Result<u32> {
+    match block.first_of(used & more & !const { Block::mask(b"$") }) {
+        Some(letter) => {
+            let cause = format!("two codes on this line use its {} word", letter as char);
+            Err(block.error(letter, cause, "give each a line of its own"))
+        }
+        None => Ok(used | more),
+    }
+}
+
+/// The D and H that posts for other controls write beside M6, G43, G40 and G49, for later use.
+pub(super) fn spare_tool_words(block: &Block) -> u32 {
+    let spare = match block.m(MGroup::Tool) == Some(6)
+        || matches!(block.g(GGroup::ToolLength), Some(430 | 490))
+        || block.g(GGroup::CutterRadius) == Some(400)
+    {
+        true => Block::mask(b"DH"),
+        false => return 0,
+    };
+    let motion = block.g(GGroup::Motion).map_or(0, motion_words);
+    spare & !motion & !setup_words(block).unwrap_or(0)
 }
 
 /// The code, other than a motion, that takes the axis words.
@@ -87,15 +114,13 @@ impl Machine {
         let mode = written.unwrap_or(self.modes.motion);
         let (mut used, mut taker) = (ALWAYS, None);
         if block.has_setup_codes() {
-            used |= setup_words(block);
+            used |= setup_words(block)?;
             taker = axis_taker(block)?;
-            if block.g(GGroup::Scaling).is_some()
-                && (block.has(b'S') || block.has_axes() && written.is_none())
-            {
-                let cure = "use G96 D to limit the spindle speed, and G92 to set the position";
+            if block.g(GGroup::Scaling).is_some() && block.has_axes() && written.is_none() {
+                let cure = "use G92 to set the position";
                 return Err(block.g_error(
                     GGroup::Scaling,
-                    "G50 with a speed or position is not supported",
+                    "G50 with a position is not supported",
                     cure,
                 ));
             }
@@ -107,9 +132,11 @@ impl Machine {
                 ));
             }
         }
-        if block.has_ignored_code {
-            used |= Block::mask(b"DEHIJKLPQR$");
-        }
+        let spare = match block.has_ignored_code {
+            true => Block::mask(b"DEHIJKLPQR$"),
+            false if block.has_setup_codes() => spare_tool_words(block),
+            false => 0,
+        };
         let motion = match (taker, mode) {
             // `G0 G28 Z0` is common, and can mean only one thing.
             (Some(280 | 300), code::RAPID) | (Some(_), code::NONE) => None,
@@ -117,6 +144,10 @@ impl Machine {
                 return Err(rivals(block, GGroup::Motion, taker, mode));
             }
             (Some(_), _) => None,
+            // Fanuc and Haas keep G0 or G1 in force through a canned cycle.
+            (None, code::NONE) if block.has_axes() && self.modes.straight.is_some() => {
+                self.modes.straight
+            }
             (None, code::NONE) if block.has_axes() => {
                 self.modes.motion = code::RAPID; // one error is enough
                 let letter = block.first_of(Block::mask(b"XYZABC@^")).unwrap_or(b'X');
@@ -125,12 +156,12 @@ impl Machine {
             }
             (None, code::NONE) => None,
             (None, _) if written.is_some() || block.has_axes() => Some(mode),
-            (None, code::CLOCKWISE | code::COUNTERCLOCKWISE) => {
-                block.has_any(Block::mask(b"IJK") & !used).then_some(mode)
-            }
+            (None, code::CLOCKWISE | code::COUNTERCLOCKWISE) => block
+                .has_any(Block::mask(b"IJK") & !used & !spare)
+                .then_some(mode),
             (None, _) => None,
         };
-        used |= motion.map_or(0, motion_words);
+        used = claim(block, used, motion.map_or(0, motion_words))? | spare;
         if block.has(b'S') {
             used |= Block::mask(b"$");
         }

@@ -114,7 +114,7 @@ impl MGroup {
             8 => Self::Flood,
             9 => Self::CoolantOff,
             48..=53 => Self::Override,
-            62..=65 => Self::Digital,
+            62..=66 => Self::Digital,
             70..=73 => Self::State,
             _ => return None,
         })
@@ -144,7 +144,6 @@ pub fn unknown_g(value: f64, code: Option<u32>) -> Problem {
 pub fn unknown_m(value: f64) -> Problem {
     let cause = match super::whole(value) {
         Some(19) => "M19 (spindle orientation) is not supported".to_owned(),
-        Some(66) => "M66 (wait for an input) is not supported".to_owned(),
         Some(67 | 68) => format!("M{value} (analogue output) is not supported"),
         _ => format!("unknown code M{value}"),
     };

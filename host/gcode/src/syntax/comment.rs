@@ -4,8 +4,10 @@ use super::{Cursor, Scope};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Comment {
-    /// MSG, DEBUG or PRINT.
+    /// MSG or PRINT.
     Message(String),
+    /// DEBUG, which #5599 can turn off.
+    Debug(String),
     /// ABORT.
     Abort(String),
     /// PROBEOPEN, LOGOPEN or LOGAPPEND.
@@ -17,7 +19,9 @@ impl Comment {
         let mut cursor = Cursor::new(text);
         if cursor.eat_word("MSG,") {
             Some(Self::Message(printable(cursor.rest())))
-        } else if cursor.eat_word("DEBUG,") || cursor.eat_word("PRINT,") {
+        } else if cursor.eat_word("DEBUG,") {
+            Some(Self::Debug(with_values(cursor.rest(), scope)))
+        } else if cursor.eat_word("PRINT,") {
             Some(Self::Message(with_values(cursor.rest(), scope)))
         } else if cursor.eat_word("ABORT,") {
             Some(Self::Abort(with_values(cursor.rest(), scope)))

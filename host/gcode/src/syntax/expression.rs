@@ -8,7 +8,7 @@ use crate::{Result, limits};
 /// Values this close are equal, and a value this close to a whole number is that number.
 const NEAR: f64 = 1e-4;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Parameter {
     Numbered(usize),
     Named(String),
@@ -111,6 +111,11 @@ impl Cursor<'_> {
         let at = self.here();
         let cure = "write decimals with a point, as in X1.5, and put no commas between words";
         self.error(at, "a comma has no meaning in G-code", cure)
+    }
+
+    /// Takes the name of a function that has one value in brackets.
+    pub(super) fn eat_function(&mut self) -> bool {
+        self.eat_word("EXISTS") || FUNCTIONS.iter().any(|(name, _)| self.eat_word(name))
     }
 
     fn needed(&mut self, scope: &dyn Scope, depth: u32) -> Result<f64> {

@@ -5,6 +5,8 @@ mod codes;
 mod comment;
 mod cursor;
 mod expression;
+mod foreign;
+mod lexer;
 mod parse;
 mod statement;
 
@@ -13,4 +15,6 @@ pub use codes::{GCode, GGroup, MGroup};
 pub use comment::Comment;
 pub use cursor::Cursor;
 pub use expression::{Parameter, Scope, whole};
+pub use foreign::other_language;
+pub use lexer::{Word, words};
 pub use statement::{Keyword, Label, Start, Statement};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::foreign::is_grbl_command;
 use super::{Cursor, Scope, whole};
 use crate::Result;
 
@@ -10,6 +11,8 @@ use crate::Result;
 pub enum Start {
     Deleted,
     Percent,
+    /// A command to grbl, such as `$H`.
+    Grbl,
     /// An O word, whose letter has been taken.
     Statement,
     Block,
@@ -104,6 +107,7 @@ impl Cursor<'_> {
         }
         let start = match self.peek() {
             Some(b'%') => Start::Percent,
+            Some(b'$') if is_grbl_command(&self.rest()[1..]) => return Start::Grbl,
             Some(b'O' | b':') => Start::Statement,
             _ => return Start::Block,
         };

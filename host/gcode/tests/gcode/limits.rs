@@ -66,6 +66,7 @@ fn loops_that_do_not_end_are_stopped() {
         (counted(101).as_str(), "more than 100 times"),
         ("o1 repeat [101]|o1 endrepeat", "more than 100 times"),
         ("o1 while [1]|G0 X1|X2|o1 endwhile", "never ends"),
+        ("o1 while [#1 LT 9]|G91 G0 X1|o1 endwhile", "never ends"),
         (
             "o1 repeat [100]|o2 repeat [100]|o2 endrepeat|o1 endrepeat",
             "over 2000 lines",
@@ -77,6 +78,58 @@ fn loops_that_do_not_end_are_stopped() {
     ] {
         assert!(errors(text)[0].cause().contains(words), "{text}");
     }
+}
+
+/// Planning takes far longer than reading, so few moves must come before the refusal.
+#[test]
+fn a_check_finds_a_runaway_before_it_has_yielded_much() {
+    let square = "G1 X1|Y1|X-1|Y-1";
+    let check = |text: String| {
+        run_with(&format!("G91 F1000|{text}|M2"), |settings| {
+            settings.max_iterations = 30_000
+        })
+    };
+    for runaway in [
+        format!("#1=29999|o1 repeat [#1]|o2 repeat [#1]|{square}|o2 endrepeat|o1 endrepeat"),
+        format!("o1 while [#1 LT 5]|#1=[#1-1]|{square}|o1 endwhile"),
+        format!("o1 do|{square}|#1=[#1+1]|o1 while [1]"),
+        format!("M98 P1 L29999|M30|O1|M98 P2 L29999|M99|O2|{square}|M99"),
+    ] {
+        let outcome = check(runaway);
+        assert!(
+            outcome.errors[0].cause().contains("repeat"),
+            "{}",
+            outcome.errors[0]
+        );
+        assert!(outcome.steps.len() < 20_000);
+    }
+    let plain = check(format!(
+        "o1 repeat [1000]|o2 repeat [200]|{square}|o2 endrepeat|o1 endrepeat"
+    ));
+    assert!(
+        plain.errors[0]
+            .cause()
+            .contains("would repeat 1002000 lines")
+    );
+    assert_eq!(plain.steps, []);
+    assert_eq!(
+        check("o1 while [#<_x> LT 9]|G0 X1|o1 endwhile".into())
+            .good()
+            .end()[0],
+        9.0
+    );
+    let honest = check(format!(
+        "o1 sub|{square}|o1 endsub|o2 repeat [30000]|o1 call|o2 endrepeat|Z1"
+    ));
+    assert_eq!((honest.end()[2], honest.good().steps.len()), (1.0, 120_001));
+}
+
+#[test]
+fn warnings_stop_at_a_hundred_and_say_so() {
+    let text: String = (0..200).map(|n| format!("${n}=1|")).collect();
+    let warnings = run(&text).warnings;
+    assert_eq!(warnings.len(), 101);
+    assert_eq!(warnings[100].cause(), "there are more than 100 warnings");
 }
 
 #[test]

@@ -2,16 +2,19 @@
 
 mod cases;
 mod cycles;
+mod dialects;
 mod errors;
 mod files;
 mod flow;
 mod fuzz;
+mod inputs;
 mod lathe;
 mod limits;
 mod linuxcnc;
 mod motion;
 mod operator;
 mod outputs;
+mod parameters;
 mod support;
 mod syntax;
 mod tables;

@@ -70,6 +70,36 @@ fn path_modes_and_feeds_reach_the_move() {
 }
 
 #[test]
+fn a_block_in_inverse_time_keeps_its_time_when_it_holds_still() {
+    assert_steps(&[(
+        "G93 G1 X5 F120|X5 F120|G91 X0 F30|G0 X0|G94 G1 X0 F9",
+        "G1 X5, dwell 0.5, dwell 2",
+    )]);
+}
+
+#[test]
+fn a_value_that_is_not_taken_as_written_gets_a_warning_with_its_figure() {
+    for (text, words) in [
+        (
+            "o1 repeat [2.6]|o1 endrepeat",
+            "count of 2.6, and makes 3 passes",
+        ),
+        ("o1 repeat [-1]|o1 endrepeat", "makes 0 passes"),
+        ("G64 P0", "by up to 0.01 mm"),
+        ("F9 G5.2 X1 Y1 L2|X2 Y0|G5.3", "has order 3"),
+        ("G2 X1000.2 I500 F9", "changes by 0.2 mm"),
+        ("G4 P500", "500 seconds"),
+        ("G50 S900|S2000", "runs at 900 rpm"),
+        ("M62 P1", "switches nothing"),
+        ("% G0 X1", "follows %"),
+    ] {
+        let outcome = run(&format!("{text}|M2"));
+        assert!(outcome.warns(words), "{text}: {:?}", outcome.warnings);
+        assert_eq!(outcome.warnings.len(), 1, "{text}");
+    }
+}
+
+#[test]
 fn splines_have_their_control_points() {
     let outcome = run("G5 I0 J3 P-1 Q-2 X10 Y0 F60|G5 P0 Q1 X20 Y0|G5.1 I3 J6 X26 Y0");
     let expected = [

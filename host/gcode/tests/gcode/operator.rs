@@ -70,6 +70,28 @@ fn a_probing_move_that_goes_nowhere_is_a_miss() {
 }
 
 #[test]
+fn a_probe_searches_as_far_as_the_soft_limit() {
+    let limited = |text, probing| {
+        interpreter(text, |settings| {
+            (settings.travel[2], settings.probing) = (Some([-50.0, 0.0]), probing);
+        })
+    };
+    let outcome = Outcome::of(&mut limited(
+        "G91 G38.2 X16 Z-80 F600|G0 Z2",
+        Probing::Assumed,
+    ));
+    assert!(outcome.warns("only to machine Z-50 mm"));
+    assert_eq!(outcome.good().summary(), "G38 X10 Z-50, G0 Z-48");
+    let outcome = Outcome::of(&mut limited("G38.3 Z5 F600", Probing::Assumed));
+    assert!(outcome.errors[0].cause().contains("no room"));
+
+    let mut program = limited("G38.2 Z-80 F600", Probing::Reported);
+    program.next();
+    let miss = program.report_probe(at_z(-50.0), false).unwrap_err();
+    assert!(miss.cause().contains("reached a soft limit"));
+}
+
+#[test]
 fn nothing_follows_a_probe_whose_result_is_not_reported() {
     let rest = Outcome::of(&mut probing("G38.2 Z-5 F9|G0 X1"));
     assert_eq!((rest.error_lines(), rest.steps), (vec![1], vec![]));

@@ -3,6 +3,8 @@
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
+use truefeed_gcode::words;
+
 use crate::support::{assert_near, assert_refused, assert_steps, run, run_with};
 
 #[test]
@@ -124,7 +126,28 @@ fn bad_syntax_is_refused() {
         ("#<_x>=1", "can only be read"),
         ("G0 X1 R5", "uses its R word"),
         ("X1", "no motion code"),
-        ("G50 S2000", "G96 D"),
+        ("G50 X20", "use G92"),
+        ("G4 G2 I1 F9 P2", "two codes on this line use its P word"),
         ("G4", "no time"),
     ]);
+}
+
+#[test]
+fn a_line_splits_into_its_words_with_nothing_worked_out() {
+    for pieces in [
+        "/|N5|g 0 1|X-1 . 5|y#<a b>|Z-[1/[0]]|; c (",
+        "#[1+1] = ATAN[1]/[2]|AEXISTS[#<é>]|B##2|C|(a (b))|é|X[é",
+        "o1 call [2]",
+    ] {
+        let line = pieces.replace('|', " ");
+        let words = words(&line);
+        let texts: Vec<_> = words.iter().map(|word| &line[word.span.clone()]).collect();
+        assert_eq!(texts.join("|"), pieces);
+    }
+    let words = words("x-1.5Y#1(2)");
+    let read: Vec<_> = words.iter().map(|w| (w.letter, w.number())).collect();
+    assert_eq!(
+        read,
+        [(Some('X'), Some(-1.5)), (Some('Y'), None), (None, None)]
+    );
 }

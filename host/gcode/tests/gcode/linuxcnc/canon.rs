@@ -28,15 +28,6 @@ pub enum Shape {
     Dwell(f64),
 }
 
-pub fn is_installed() -> bool {
-    let mut usage = Command::new("rs274");
-    let found = usage.arg("-?").stdin(Stdio::null()).output().is_ok();
-    if !found {
-        eprintln!("skipped: LinuxCNC's rs274 is not installed");
-    }
-    found
-}
-
 /// What LinuxCNC makes of a program, or its error. Its tools and offsets are in inches.
 pub fn interpret(program: &str, tools: &str) -> Result<Vec<Event>, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -53,7 +44,9 @@ pub fn interpret(program: &str, tools: &str) -> Result<Vec<Event>, String> {
         .env("HOME", folder.path()) // it keeps its tools in a file there
         .stdin(Stdio::null())
         .output()
-        .unwrap();
+        .expect(
+            "these tests need LinuxCNC's rs274, from linuxcnc-uspace; `./dev test` installs it",
+        );
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into_owned());
     }

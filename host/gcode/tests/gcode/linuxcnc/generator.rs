@@ -3,7 +3,8 @@
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-pub const TOOLS: &str = "T1 P1 Z0.5\nT2 P2 X-0.3 Z1.4\nT3 P3 X0.15 Y0.2 Z-0.725\n";
+pub const TOOLS: &str = "T1 P1 Z0.5 D0.25\nT2 P7 X-0.3 Z5.4 D0.01\nT3 P3 X0.15 Y0.2 Z-0.725 D-0.125\n\
+    T99999 P1000 Z11.8 I95 J155\n";
 
 struct Generator {
     rng: SmallRng,
@@ -210,15 +211,25 @@ const TEMPLATES: &[&str] = &[
     "G92.{1,2,3}|G1 ?",
     "G{28.1,30.1}",
     "G{90,91} G{28,30} {,?}|G90",
-    "G0 X~ Y~ Z~|T{1,2,3} M6|G43|M{3,4}|G0 ?",
-    "G43 H{1,2,3}|G1 ?",
+    "G0 X~ Y~ Z~|T{1,2,3,99999} M6|G43 {,H0}|M{3,4}|G0 ?",
+    "G43 H{0,1,2,3,99999}|G1 ?",
     "G43.1 {X~,Z~,X~ Y~ Z~}|G1 ?",
-    "G43.2 H{1,2,3}|G1 ?",
+    "G43.2 H{0,1,2,3}|G1 ?",
     "G49|G1 ?",
     "G10 L{1,10,11} P{1,2,3} {X~,Z~}|G43 H{1,2,3}|G0 X~ Z~",
     "G93 G1 ? F+~|? F+~|G94 F+~",
     "G95 F+~|G1 X~ Z~|G94 F+~",
-    "G4 P+~",
+    "G93 G1 X1 F+~|X1 F+~|G94 F+~",
+    "G4 P{+~,0,0.0001,86400}",
+    // Words at the ends of their ranges.
+    "G1 F{0.001,999999} X{0,-0,.0001,99999.9999,-99999.} Z{+0.,0000001}|G0 X~|F+~",
+    "G0 X~ Y~|G{2,3} I{0.01,-9999} J0 P{1,1.00001,999}",
+    "G10 L2 P{0,9} R{0,360,-360,720}|G1 X~ Y~|G10 L2 P0 R0|G10 L2 P9 R0",
+    "#5000 = ~ #31 = ~ #30 = ~|G1 X#5000 Y#31 Z#30 A#5599 B#5601",
+    "T{1,2,99999} M6|M3|G49|G20|G1 X#5401 Y#5403 Z#5410 A[#5400 / 1000] B#5411 C#5412 F20|G21|F+~",
+    "G1 X#<_vmajor> Y#<_u> Z#<_coord_system> A#<_plane> B#<_spindle_cw> C#<_retract_old_z>",
+    "G{52 X0,92.1,92.2,92 X~}|G1 X#5210 Y#5217 Z#5220",
+    "G1 X#<_motion_mode> Y#<_ccomp> Z#<_absolute> A#<_call_level> B#<_units_per_minute> C#<_rpm>",
     "G17 G0 Z~|G{98,99} G{84 M3,74 M4} X~ Y~ Z-+~ R+~ P+~|X~|G80",
     "G0 X+~ Y~|G1 {@+~,^~,@+~ ^~}|G91 {@+~,^~,@+~ ^~} {,Z~}|G90",
     "#1 = & #40 = ~ G1 X#1 Y#40|G1 X#1 Y#40",

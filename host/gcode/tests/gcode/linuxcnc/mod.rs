@@ -25,6 +25,9 @@ fn compare(ours: &[Step], theirs: &[Event]) -> Result<(), String> {
     for step in ours {
         let pairs = |event: &&Event| match (&step.command, &event.shape) {
             (Command::Dwell(ours), Shape::Dwell(theirs)) => (ours - theirs).abs() < 1e-4,
+            (Command::Dwell(_), Shape::Line) => {
+                matches!(event.feed, Feed::Seconds(_)) && goes_nowhere(event)
+            }
             (Command::Move(motion), _) => same_move(motion, event) && spindle == event.spindle,
             _ => false,
         };
@@ -122,9 +125,6 @@ fn shrunk(text: &str) -> String {
 
 #[test]
 fn random_programs_make_the_same_moves() {
-    if !canon::is_installed() {
-        return;
-    }
     for seed in seeds(150) {
         let text = random_program(seed);
         match difference(&text) {
@@ -137,9 +137,6 @@ fn random_programs_make_the_same_moves() {
 
 #[test]
 fn the_comparison_sees_each_kind_of_difference() {
-    if !canon::is_installed() {
-        return;
-    }
     let text = "S100 M3\nG1 X10 F100\nG4 P1\nG2 X20 R6\nG0 Z5\nM2\n";
     let theirs = canon::interpret(text, "").unwrap();
     let verdict = |text: &str| compare(&run_with(text, |_| {}).good().steps, &theirs);

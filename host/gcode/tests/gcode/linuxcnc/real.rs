@@ -43,7 +43,6 @@ fn each_is_refused_for_its_reason_or_makes_the_same_moves() {
     let Some(folder) = shared_programs("real") else {
         return;
     };
-    let has_linuxcnc = canon::is_installed();
     let tools: String = (1..300).map(|tool| format!("T{tool} P{tool}\n")).collect();
     let sources = fs::read_to_string(folder.join("SOURCES.tsv")).unwrap();
     let mut failures = Vec::new();
@@ -69,13 +68,12 @@ fn each_is_refused_for_its_reason_or_makes_the_same_moves() {
                 named.then_some(()).ok_or(format!("{:?}", ours.errors))
             }
             (None, Some(error)) => Err(error.to_string()),
-            (None, None) if has_linuxcnc => {
+            (None, None) => {
                 let text = String::from_utf8_lossy(&fs::read(&path).unwrap()).into_owned();
                 let steps = our_steps(open(Probing::Reported)).unwrap();
                 canon::interpret(&for_linuxcnc(&text), &tools)
                     .and_then(|theirs| compare(&steps, &theirs))
             }
-            (None, None) => Ok(()),
         };
         failures.extend(verdict.err().map(|why| format!("{name}: {why}")));
     }

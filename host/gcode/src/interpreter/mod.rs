@@ -1,17 +1,20 @@
 //! The interpreter: reads lines, hands them to the machine model, and yields steps and errors.
 
+mod reading;
+mod scout;
+
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use truefeed_files::Problem;
 use truefeed_path::{Command, Outputs, Point, Step};
 
-use crate::flow::{Context, Flow};
-use crate::machine::{Machine, Next};
+use crate::flow::Flow;
+use crate::machine::Machine;
 use crate::resume::Skipping;
 use crate::source::{self, Source};
-use crate::syntax::{Block, Cursor, Start};
-use crate::{Notation, Offsets, Result, Session, Settings, ToolTable, limits};
+use crate::syntax::Block;
+use crate::{InputWait, Notation, Offsets, Result, Session, Settings, ToolTable};
 
 const MDI_NAME: &str = "MDI";
 
@@ -28,6 +31,11 @@ pub struct Interpreter {
     /// Lines come from [`Self::execute`], and their end is not the end of a program.
     manual: bool,
     finished: bool,
+    /// An error has ended the reading.
+    is_broken_off: bool,
+    has_scouted: bool,
+    /// How many steps of the last line have been yielded.
+    steps_taken: usize,
     /// The last `%`: whether it opened the program, and how many blocks came before it.
     percent: Option<(bool, u64)>,
     blocks: u64,
@@ -77,6 +85,9 @@ impl Interpreter {
             block: Block::default(),
             manual: false,
             finished: false,
+            is_broken_off: false,
+            has_scouted: false,
+            steps_taken: 0,
             percent: None,
             blocks: 0,
             repeated_steps: 0,
@@ -110,6 +121,7 @@ impl Interpreter {
         (self.flow, self.skipping, self.percent) = (Flow::default(), None, None);
         (self.manual, self.finished, self.awaits_probe) = (true, false, false);
         (self.blocks, self.repeated_steps, self.errors_yielded) = (0, 0, 0);
+        (self.is_broken_off, self.has_scouted) = (false, false);
         self.errors.clear();
         self.warnings.clear();
         Ok(())
@@ -160,6 +172,23 @@ impl Interpreter {
             })
     }
 
+    /// The input that an M66 waits for. The step just yielded, a dwell of no time, has brought the
+    /// machine to rest.
+    pub fn awaited_input(&self) -> Option<InputWait> {
+        let (wait, steps_before) = self.machine.inputs.pending?;
+        (self.steps_taken == steps_before).then_some(wait)
+    }
+
+    /// Gives the awaited input's level, before the next step is asked for. `None` means that the
+    /// time ran out.
+    pub fn report_input(&mut self, level: Option<bool>) -> Result {
+        if self.awaited_input().is_none() {
+            return Err(Problem::error("no M66 is waiting for its input"));
+        }
+        self.machine.finish_input(level);
+        Ok(())
+    }
+
     /// Says where the machine is, after a probe, a jog or a stop. Call it only when every step of
     /// the last line has been taken.
     pub fn set_position(&mut self, position: Point) {
@@ -191,7 +220,7 @@ impl Interpreter {
         &self.machine.tools
     }
 
-    /// The warnings so far: each cause once, and at most 100.
+    /// The warnings so far: each cause once. The 101st says that there are more.
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }
@@ -204,201 +233,34 @@ impl Interpreter {
             self.source.progress()
         }
     }
-
-    /// Interprets one line, and leaves its steps in the machine's queue or its error in `errors`.
-    fn advance(&mut self) {
-        let before = self.manual.then(|| self.machine.clone());
-        let rereads = self.source.rereads;
-        if let Err(problem) = self.line() {
-            self.finished = true;
-            self.fail(problem);
-        }
-        if self.source.rereads > rereads {
-            self.repeated_steps += self.machine.steps.len() as u64;
-        }
-        self.machine.warn_of_conversion();
-        while let Some(warning) = self.machine.warnings.pop() {
-            self.warn(warning);
-        }
-        if !self.errors.is_empty() {
-            if let Some(before) = before {
-                (self.machine, self.finished) = (before, true);
-            }
-            self.machine.discard_steps();
-        } else if let Some(skipping) = &mut self.skipping {
-            let skipped = skipping.absorb(&mut self.machine, self.finished);
-            if let Err(problem) = skipped {
-                self.finished = true;
-                self.fail(problem);
-            }
-        }
-    }
-
-    /// An error from here ends the reading. One that spoils only its own line goes to `fail`.
-    fn line(&mut self) -> Result {
-        if !self.source.read()? {
-            return self.end_of_file();
-        }
-        self.check_work()?;
-        self.machine.line = self.source.main_line();
-        let (line, in_main) = (self.machine.line, self.source.in_main());
-        if let Some(skipping) = self
-            .skipping
-            .take_if(|skipping| in_main && skipping.line == line)
-            && self.errors.is_empty()
-        {
-            skipping.approach(&mut self.machine, self.flow.repeats())?;
-        }
-        let mut cursor = Cursor::new(&self.source.text);
-        match cursor.start(self.machine.settings.block_delete) {
-            Start::Deleted => Ok(()),
-            Start::Percent => self.percent_sign(),
-            Start::Statement => self.flow.execute(&mut Context {
-                source: &mut self.source,
-                machine: &mut self.machine,
-            }),
-            Start::Block => {
-                let ignored = &self.machine.settings.ignored_m_codes;
-                let parsed = self.block.parse(cursor, &self.machine, ignored);
-                self.blocks += u64::from(self.block.has_setup_codes() || self.block.has_any(!0));
-                // What could be read of a bad line still runs, to spare the next lines false errors.
-                let executed = self.machine.execute(&self.block);
-                if parsed.is_err() {
-                    self.machine.lose_track();
-                }
-                let next = parsed.and(executed).unwrap_or_else(|problem| {
-                    self.fail(problem);
-                    Next::Line
-                });
-                self.follow(next)
-            }
-        }
-    }
-
-    fn follow(&mut self, next: Next) -> Result {
-        match next {
-            Next::Line => Ok(()),
-            Next::End => self.end(),
-            Next::Call { number, passes } => {
-                let mut context = Context {
-                    source: &mut self.source,
-                    machine: &mut self.machine,
-                };
-                self.flow.call_numbered(number, passes, &mut context)
-            }
-            Next::Return if self.flow.leave_numbered(&mut self.source)? => Ok(()),
-            Next::Return => {
-                self.warn(
-                    Problem::warning("M99 in the main program ends it, and does not repeat it")
-                        .with_cure("end it with M2, and use an O-word loop to repeat"),
-                );
-                self.end()
-            }
-        }
-    }
-
-    fn check_work(&self) -> Result {
-        let limit = limits::WORK_PER_ITERATION * u64::from(self.machine.settings.max_iterations);
-        if self.source.rereads + self.repeated_steps > limit {
-            return Err(Problem::error(format!(
-                "loops and calls repeat over {limit} lines and moves"
-            ))
-            .with_cure("check that each loop ends, or split the job"));
-        }
-        Ok(())
-    }
-
-    /// Only a `%` that pairs with one before the first block ends the program.
-    fn percent_sign(&mut self) -> Result {
-        if !self.source.in_main() {
-            return Ok(());
-        }
-        if self.blocks == 0 || !matches!(self.percent, Some((true, _))) {
-            self.percent = Some((self.blocks == 0, self.blocks));
-            return Ok(());
-        }
-        self.flow.end_of_file(&mut self.source)?;
-        while self.source.read()? {
-            let mut cursor = Cursor::new(&self.source.text);
-            if cursor.start(false) != Start::Percent && cursor.only_comments_left() != Ok(true) {
-                self.warn(
-                    Problem::warning("the lines after the closing % do not run")
-                        .with_cure("remove that %, if they should"),
-                );
-                break;
-            }
-        }
-        self.end()
-    }
-
-    fn end_of_file(&mut self) -> Result {
-        self.flow.end_of_file(&mut self.source)?;
-        if self.manual {
-            self.finished = true;
-            return Ok(());
-        }
-        if self.percent != Some((false, self.blocks)) && self.errors.is_empty() {
-            let warning = match self.blocks {
-                0 => Problem::warning("the program is empty")
-                    .with_cure("check that it is the right file"),
-                _ => Problem::warning("the program has no end (M2, M30 or %)")
-                    .with_cure("check that the file is whole, and end it with M2"),
-            };
-            self.warn(warning.in_file(self.source.name()));
-        }
-        self.end()
-    }
-
-    fn end(&mut self) -> Result {
-        self.finished = true;
-        self.machine.end_program()
-    }
-
-    fn fail(&mut self, problem: Problem) {
-        let problem = self.source.locate(problem);
-        let same_line =
-            |old: &Problem| (old.file(), old.line()) == (problem.file(), problem.line());
-        if self.errors.iter().any(same_line) {
-            return;
-        }
-        if self.errors.len() < limits::ERRORS {
-            self.errors.push(problem);
-        } else {
-            self.finished = true;
-            let cause = format!("there are more than {} errors", limits::ERRORS);
-            let last = Problem::error(cause).with_cure("fix those above, and check again");
-            self.errors.push(last.in_file(self.source.name()));
-        }
-    }
-
-    fn warn(&mut self, warning: Problem) {
-        let is_new = self
-            .warnings
-            .iter()
-            .all(|old| old.cause() != warning.cause());
-        if is_new && self.warnings.len() < limits::WARNINGS {
-            self.warnings.push(self.source.locate(warning));
-        }
-    }
 }
 
 impl Iterator for Interpreter {
     type Item = Result<Step>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if std::mem::take(&mut self.awaits_probe) {
-            self.machine.discard_steps();
-            self.finished = true;
-            self.fail(
+        let unanswered = if std::mem::take(&mut self.awaits_probe) {
+            Some(
                 Problem::error("the result of this probing move is not known")
                     .with_cure("probe on a machine that reports where the probe trips"),
-            );
+            )
+        } else {
+            self.awaited_input().map(|_| {
+                Problem::error("the input that this line reads is not known")
+                    .with_cure("run it on a machine that reports its inputs")
+            })
+        };
+        if let Some(problem) = unanswered {
+            self.machine.discard_steps();
+            self.finished = true;
+            self.fail(problem);
         }
         loop {
             if let Some(step) = self.machine.steps.pop_front() {
                 let probes =
                     matches!(&step.command, Command::Move(motion) if motion.probe.is_some());
                 self.awaits_probe = probes && self.machine.is_probing();
+                self.steps_taken += 1;
                 return Some(Ok(step));
             }
             if let Some(problem) = self.errors.get(self.errors_yielded) {
@@ -408,7 +270,15 @@ impl Iterator for Interpreter {
             if self.finished {
                 return None;
             }
-            self.advance();
+            self.steps_taken = 0;
+            match self.scout() {
+                Ok(()) if self.finished => {}
+                Ok(()) => self.advance(),
+                Err(problem) => {
+                    self.finished = true;
+                    self.fail(problem);
+                }
+            }
         }
     }
 }
