@@ -49,6 +49,7 @@ set_property -dict {
     CONFIG.err_reporting_if false
     CONFIG.rcv_msg_if false
     CONFIG.pl_interface false
+    CONFIG.PCIe_Debug_Ports false
 } [get_ips hard_block]
 generate_target all [get_ips hard_block]
 synth_ip [get_ips hard_block]

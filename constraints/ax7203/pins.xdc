@@ -79,13 +79,13 @@ set_property PACKAGE_PIN W19  [get_ports {home[5]}]
 set_property PACKAGE_PIN Y19  [get_ports {drive_fault[3]}]
 set_property PACKAGE_PIN Y18  [get_ports {spindle_encoder[0]}]
 set_property PACKAGE_PIN V22  [get_ports {spindle_encoder[1]}]
-set_property PACKAGE_PIN U22  [get_ports {spindle_encoder[2]}]
+# U22 is PUDC_B. It must be high while the FPGA loads, or every output is pulled up meanwhile.
 set_property PACKAGE_PIN T18  [get_ports {spindle_on}]
 set_property PACKAGE_PIN R18  [get_ports {spindle_reverse}]
 set_property PACKAGE_PIN R14  [get_ports {spindle_power}]
 set_property PACKAGE_PIN P14  [get_ports {mist}]
-set_property PACKAGE_PIN N13  [get_ports {digital[0]}]
-set_property PACKAGE_PIN N14  [get_ports {digital[1]}]
+set_property PACKAGE_PIN N13  [get_ports {digital}]
+set_property PACKAGE_PIN N14  [get_ports {spindle_encoder[2]}]
 
 set_property IOSTANDARD DIFF_SSTL15 [get_ports {oscillator_p oscillator_n}]
 set_property IOSTANDARD LVCMOS33 [get_ports {pcie_reset_n led_n[*]}]
@@ -95,12 +95,12 @@ set inputs [get_ports {encoder_a[*] encoder_b[*] encoder_index[*] limit[*] home[
 set_property IOSTANDARD LVCMOS33 $inputs
 set_property PULLUP true $inputs
 
-set outputs [get_ports {encoder_clock[*] pulse[*] direction[*] enable[*] dac_clock spindle_on spindle_reverse spindle_power flood mist digital[*]}]
+set outputs [get_ports {encoder_clock[*] pulse[*] direction[*] enable[*] dac_clock spindle_on spindle_reverse spindle_power flood mist digital}]
 set_property IOSTANDARD LVCMOS33 $outputs
 set_property DRIVE 8 $outputs
 
-# Flip-flops in the pads keep a DAC's clock and data abreast.
-set_property IOB TRUE [get_ports {pulse[*] direction[*] dac_clock encoder_clock[*]}]
+# Flip-flops in the pads keep a DAC's clock and SYNC abreast. Its data, on `pulse`, passes a gate.
+set_property IOB TRUE [get_ports {direction[*] dac_clock encoder_clock[*]}]
 
 set_property CFGBVS VCCO [current_design]
 set_property CONFIG_VOLTAGE 3.3 [current_design]

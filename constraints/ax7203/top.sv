@@ -32,7 +32,7 @@ module top (
     output wire       spindle_power,
     output wire       flood,
     output wire       mist,
-    output wire [1:0] digital
+    output wire       digital
 );
     wire slot_clock, oscillator, reference, clock, link_reset, link_up, turning_off;
 
@@ -87,7 +87,7 @@ module top (
     );
 
     wire [7:0] wanted_digital;
-    wire [5:0] wanted_enable, encoder_clocks;
+    wire [5:0] wanted_enable, wanted_pulse, modulated, encoder_clocks;
     wire wanted_spindle, wanted_power, wanted_flood, wanted_mist, attention;
 
     truefeed_card card (
@@ -107,7 +107,8 @@ module top (
 
         .pin_encoder_a(encoder_a), .pin_encoder_b(encoder_b), .pin_encoder_index(encoder_index),
         .pin_encoder_clock(encoder_clocks), .pin_unclocked(6'b111000),
-        .pin_pulse(pulse), .pin_direction(direction), .pin_dac_clock(dac_clock),
+        .pin_pulse(wanted_pulse), .modulated(modulated),
+        .pin_direction(direction), .pin_dac_clock(dac_clock),
         .pin_limit(limit), .pin_home(home), .pin_drive_fault({{2{drive_fault[3]}}, drive_fault}),
         .pin_emergency_stop(emergency_stop), .pin_probe(probe),
         .pin_spindle_encoder(spindle_encoder), .pin_power(wanted_power),
@@ -116,9 +117,11 @@ module top (
         .attention(attention)
     );
 
-    // The pulse pins are left alone: cutting a DAC's word short would send it a wrong voltage.
-    assign {enable, spindle_on, spindle_power, flood, mist, digital} = {12{permit}} &
-        {wanted_enable, wanted_spindle, wanted_power, wanted_flood, wanted_mist, wanted_digital[1:0]};
+    // Only PWM is cut: a DAC's word cut short would be a wrong voltage, and a step let through
+    // later would be a step too many.
+    assign pulse = wanted_pulse & ~(modulated & {6{!permit}});
+    assign {enable, spindle_on, spindle_power, flood, mist, digital} = {11{permit}} &
+        {wanted_enable, wanted_spindle, wanted_power, wanted_flood, wanted_mist, wanted_digital[0]};
     assign encoder_clock = encoder_clocks[2:0];
     assign led_n = ~{attention, |enable, link_up, permit};
 endmodule

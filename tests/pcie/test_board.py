@@ -10,6 +10,15 @@ from places import HERE, ROOT, VERILOG, WORK
 
 BOARD = ROOT / "constraints" / "ax7203"
 XC7A200T = {"LUT": 134_600, "FD": 269_200, "DSP48E1": 740, "RAMB": 365}
+PUDC_B = "U22"
+UNUSED_PORT_GROUPS = (
+    "PCIe_Debug_Ports",
+    "cfg_fc_if",
+    "cfg_mgmt_if",
+    "en_ext_clk",
+    "err_reporting_if",
+    "pl_interface",
+)
 
 
 def run_script(slack):
@@ -66,6 +75,16 @@ def test_every_port_has_one_pin_and_no_pin_is_used_twice(requests, ports):
     assert len({pin for _, pin in pins}) == len(pins)
 
 
+def test_nothing_is_on_the_pin_that_sets_the_pull_ups_while_loading(requests, ports):
+    assert PUDC_B not in {pin for _, pin in given(requests, ports, "PACKAGE_PIN")}
+
+
+def test_the_hard_block_has_no_inputs_that_the_top_level_leaves_undriven(requests):
+    chosen = {line[1]: line[2] for line in requests if line[0] == "property"}
+    for group in UNUSED_PORT_GROUPS:
+        assert chosen.get(f"CONFIG.{group}") == "false", group
+
+
 def test_every_plain_pin_has_a_standard_and_every_input_a_pull_up(requests, ports):
     plain = {port for port in ports if not re.match("pcie_(clock|rx|tx)", port)}
     standards = given(requests, ports, "IOSTANDARD")
@@ -80,7 +99,7 @@ def test_every_plain_pin_has_a_standard_and_every_input_a_pull_up(requests, port
 def test_the_wiring_table_is_the_constraints(requests, ports):
     text = (ROOT / "docs" / "wiring.md").read_text()
     table = {(port, pin) for pin, port in re.findall(r"([A-Z]+\d+) \| `(\S+)`", text)}
-    assert len(table) == 68
+    assert len(table) == 67
     assert table <= set(given(requests, ports, "PACKAGE_PIN"))
 
 
@@ -97,6 +116,19 @@ def test_there_is_a_bitstream_only_if_timing_is_met(requests):
     assert requests[-1][0] == "bitstream"
     failed = run_script(slack=-0.1)
     assert failed.returncode != 0 and "bitstream\t" not in failed.stdout
+
+
+def test_a_stopped_clock_cuts_pwm_and_the_outputs_but_no_other_pulse(tmp_path):
+    card = tmp_path / "ports.v"
+    yosys(
+        f'read_verilog -sv -lib "{VERILOG}/truefeed_card.sv"; select =truefeed_card; '
+        f'write_verilog -blackboxes -selected "{card}"'
+    )
+    sources = HERE / "stopped_clock.sv", HERE / "hard_block.sv", card, BOARD / "top.sv"
+    build = ["iverilog", "-g2012", "-sbench", *sources, VERILOG / "truefeed_guard.sv"]
+    subprocess.run(build, cwd=tmp_path, check=True)
+    shown = subprocess.check_output(["vvp", "-n", "a.out"], cwd=tmp_path, text=True)
+    assert shown.splitlines()[:2] == ["111111 111111 11111", "011010 000000 00000"]
 
 
 def test_synthesis_for_artix_7(requests, figures):
