@@ -65,7 +65,9 @@ impl Device {
 
     fn connect(&self) -> Result<(PciBus, Option<Vfio>), Error> {
         let lock = Lock::take(self)?;
-        let (window, vfio) = match self.access()? {
+        let access = self.access()?;
+        self.check_power()?;
+        let (window, vfio) = match access {
             Access::Vfio => {
                 let vfio = Vfio::open(self)?;
                 vfio.enable()?;

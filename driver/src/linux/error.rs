@@ -58,6 +58,11 @@ pub enum Error {
         /// The likely cure.
         cure: &'static str,
     },
+    /// The kernel may put it in D3cold while no process has it open.
+    #[error(
+        "the kernel may cut the power of {0} between commands, which would switch the drives off"
+    )]
+    MayLosePower(Address),
 }
 
 const SEE_LOG: &str = "see the kernel's log (`sudo dmesg`) and docs/hardware.md";
@@ -85,13 +90,22 @@ impl Error {
                 "install driver/70-truefeed.rules, or run `echo 1 | sudo tee {}/enable`",
                 sysfs(address)
             ),
+            Self::MayLosePower(address) => format!(
+                "install this release's driver/70-truefeed.rules, and run `echo 0 | sudo tee \
+                 {}/d3cold_allowed`",
+                sysfs(address)
+            ),
             Self::Permission(_) => "install driver/70-truefeed.rules and join the group \
                                     `truefeed`, as docs/hardware.md shows; then log in again"
                 .into(),
             Self::InUse(..) => "one process drives a card at a time: let that one end".into(),
-            Self::SharedGroup(_) => {
-                "move the card to another slot, or unbind it from vfio-pci to do without DMA".into()
-            }
+            Self::SharedGroup(address) => format!(
+                "move the card to another slot; or, to do without DMA, install this release's \
+                 driver/70-truefeed.rules and run `sudo touch /etc/truefeed-no-vfio`, \
+                 `echo {address} | sudo tee {}/driver/unbind` and \
+                 `sudo udevadm trigger --action=add {0}`",
+                sysfs(address)
+            ),
             Self::Gone(address) => format!(
                 "check its power and seating, and that the machine has stopped; then restart the \
                  computer, or run `echo 1 | sudo tee {}/remove /sys/bus/pci/rescan`",

@@ -116,6 +116,15 @@ impl Device {
         }
     }
 
+    /// vfio-pci suspends an idle card, and the port above one with no driver may suspend too.
+    /// The file is absent from kernels without ACPI's power management.
+    pub(super) fn check_power(&self) -> Result<(), Error> {
+        match fs::read_to_string(self.folder.join("d3cold_allowed")) {
+            Ok(allowed) if allowed.trim() != "0" => Err(Error::MayLosePower(self.address)),
+            _ => Ok(()),
+        }
+    }
+
     fn header(&self, bar_bytes: u64) -> Result<config::Header, Error> {
         let path = self.folder.join("config");
         let mut bytes = [0; config::HEADER_BYTES];

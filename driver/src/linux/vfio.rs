@@ -82,8 +82,8 @@ impl Vfio {
         }
         .map_err(Error::system_with_cure(
             "set up the IOMMU",
-            "turn on interrupt remapping in the firmware, or unbind the card from vfio-pci \
-                 to do without DMA",
+            "turn on interrupt remapping in the firmware, or do without VFIO as \
+             docs/hardware.md shows",
         ))?;
         let name = CString::new(card.address.to_string()).expect("an address has no NUL");
         // SAFETY: this request reads a C string, and returns a descriptor that nothing else owns.
