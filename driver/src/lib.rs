@@ -27,4 +27,6 @@ pub use status::{Fault, Info, Peaks, Status, Switches};
 pub use telemetry::{AxisFrame, Frame, Selection, decode_outputs};
 pub use truefeed_abi::fault::Cause;
 pub use truefeed_abi::telemetry::Signal;
-pub use wiring::{AxisWiring, Encoder, Output, PinRegisters, Sense, Wiring, WiringError};
+pub use wiring::{
+    AxisWiring, Encoder, Output, Parity, PinRegisters, Sense, SsiTrailer, Wiring, WiringError,
+};

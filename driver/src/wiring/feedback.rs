@@ -1,7 +1,7 @@
 //! The registers and the limits of each kind of encoder.
 
 use truefeed_abi::Register;
-use truefeed_abi::registers::pins::{self, Feedback, encoder};
+use truefeed_abi::registers::pins::{self, Feedback, encoder, ssi_trailer};
 
 use super::timing::{Timing, below};
 use super::{Encoder, Output, WiringError};
@@ -18,6 +18,59 @@ const SSI_OVERHEAD: u32 = 2;
 
 /// Those of BiSS-C: two to the acknowledge, then start, control, error, warning and the CRC.
 const BISS_OVERHEAD: u32 = 13;
+
+/// The bits that follow an SSI encoder's position: status, then parity. By default there are none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SsiTrailer {
+    /// How many status bits there are, up to [`MOST_STATUS_BITS`](Self::MOST_STATUS_BITS).
+    pub status_bits: u32,
+    /// Those that mean an error when high. The last one sent is the lowest.
+    pub error_high: u8,
+    /// Those that do when low.
+    pub error_low: u8,
+    /// The parity bit, if there is one.
+    pub parity: Option<Parity>,
+    /// It counts the position's bits alone.
+    pub parity_skips_status: bool,
+}
+
+/// What a parity bit makes of the count of ones, its own included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parity {
+    /// An even number.
+    Even,
+    /// An odd number.
+    Odd,
+}
+
+impl SsiTrailer {
+    /// As many as the card can read.
+    pub const MOST_STATUS_BITS: u32 = u8::BITS;
+
+    fn bits(self) -> u32 {
+        self.status_bits + u32::from(self.parity.is_some())
+    }
+
+    fn register(self, name: char, timing: &Timing) -> Result<(Register, u64), WiringError> {
+        let Self { status_bits, .. } = self;
+        let (errors, most) = (self.error_high | self.error_low, Self::MOST_STATUS_BITS);
+        let fits = status_bits <= most && u32::from(errors) >> status_bits == 0;
+        timing.require(fits, "encoder.status_bits", || {
+            (
+                format!("{name}'s encoder cannot have {status_bits} status bits"),
+                format!("it may have up to {most}, and each error bit must be one of them"),
+            )
+        })?;
+        let value = ssi_trailer::STATUS_BITS.put(status_bits)
+            | ssi_trailer::PARITY.put(self.parity.is_some())
+            | ssi_trailer::ODD.put(self.parity == Some(Parity::Odd))
+            | ssi_trailer::COVERS_STATUS.put(!self.parity_skips_status)
+            | ssi_trailer::ERROR_HIGH.put(self.error_high)
+            | ssi_trailer::ERROR_LOW.put(self.error_low);
+        Ok((pins::SSI_TRAILER, value))
+    }
+}
 
 type Settings = (Feedback, Vec<(Register, u64)>);
 
@@ -86,7 +139,11 @@ pub fn settings(axis: &AxisSetup, name: char, timing: &Timing) -> Result<Setting
                 )
             })?;
 
-            let periods = bits + if biss { BISS_OVERHEAD } else { SSI_OVERHEAD };
+            let trailer = axis.wiring.ssi_trailer.register(name, timing)?;
+            let periods = match biss {
+                true => bits + BISS_OVERHEAD,
+                false => bits + axis.wiring.ssi_trailer.bits() + SSI_OVERHEAD,
+            };
             let lead = f64::from(periods) * period + delay + PIPELINE_CLOCKS;
             let cycle = lead + timing.clocks(recovery_s).max(PIPELINE_CLOCKS);
             timing.require(cycle <= timing.tick_clocks(), "encoder.clock_hz", || {
@@ -109,7 +166,11 @@ pub fn settings(axis: &AxisSetup, name: char, timing: &Timing) -> Result<Setting
                 )
             })?;
             let shape = encoder::LENGTH.put(bits) | encoder::HALF_PERIOD.put(half_period);
-            let registers = vec![(pins::ENCODER, shape), (pins::FRAME_LEAD, lead as u64)];
+            let registers = vec![
+                (pins::ENCODER, shape),
+                (pins::FRAME_LEAD, lead as u64),
+                trailer,
+            ];
             Ok((if biss { Feedback::Biss } else { Feedback::Ssi }, registers))
         }
     }

@@ -5,6 +5,7 @@ mod output;
 mod registers;
 mod timing;
 
+pub use feedback::{Parity, SsiTrailer};
 pub use registers::PinRegisters;
 
 /// The level at which a switch is active. Every input of the board is pulled up.
@@ -73,6 +74,8 @@ pub struct AxisWiring {
     pub home: Sense,
     /// The drive's fault signal.
     pub drive_fault: Sense,
+    /// What an SSI encoder sends after its position.
+    pub ssi_trailer: SsiTrailer,
 }
 
 impl Default for AxisWiring {
@@ -85,6 +88,7 @@ impl Default for AxisWiring {
             limit: Sense::High,
             home: Sense::High,
             drive_fault: Sense::Ignored,
+            ssi_trailer: SsiTrailer::default(),
         }
     }
 }

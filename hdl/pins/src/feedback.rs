@@ -3,7 +3,7 @@
 use truefeed_abi::registers::pins::{self, Feedback as Source, encoder};
 use truefeed_hdl_blocks::prelude::*;
 
-use crate::absolute::{Frame, Unwrap};
+use crate::absolute::{Frame, Trailer, Unwrap};
 use crate::axis::{Interface, setting};
 use crate::quadrature::Quadrature;
 
@@ -55,6 +55,7 @@ pub struct Feedback {
     pub flaws: Signal<Out, Bits<32>>,
     timing: Setting<32>,
     lead: Setting<24>,
+    trailer: Setting<24>,
     quadrature: Quadrature,
     frame: Frame,
     unwrap: Unwrap,
@@ -67,6 +68,7 @@ pub struct Feedback {
     failed: DFF<Bit>,
     tally: DFF<Bits<16>>,
     encoder: Signal<Local, Encoder>,
+    after_position: Signal<Local, Trailer>,
     is_absolute: Signal<Local, Bit>,
     slip: Signal<Local, Bit>,
     from_quadrature: Constant<Bits<2>>,
@@ -95,6 +97,7 @@ impl Feedback {
             flaws: Signal::default(),
             timing: setting(pins::ENCODER, axis),
             lead: setting(pins::FRAME_LEAD, axis),
+            trailer: setting(pins::SSI_TRAILER, axis),
             quadrature: Quadrature::default(),
             frame: Frame::default(),
             unwrap: Unwrap::default(),
@@ -107,6 +110,7 @@ impl Feedback {
             failed: DFF::default(),
             tally: DFF::default(),
             encoder: Signal::default(),
+            after_position: Signal::default(),
             is_absolute: Signal::default(),
             slip: Signal::default(),
             from_quadrature: constant(Source::Quadrature as usize),
@@ -121,9 +125,13 @@ impl Logic for Feedback {
     fn update(&mut self) {
         dff_setup!(self, clock, starting, clock_pin, chosen, marked);
         dff_setup!(self, clock, heard, slipped, failed, tally);
-        clock!(self, clock, timing, lead, quadrature, frame, unwrap);
+        clock!(
+            self, clock, timing, lead, trailer, quadrature, frame, unwrap
+        );
         self.timing.write.next = self.write.val();
         self.lead.write.next = self.write.val();
+        self.trailer.write.next = self.write.val();
+        self.after_position.next = self.trailer.value.val().into();
         self.encoder.next = self.timing.value.val().into();
         self.is_absolute.next = (self.wiring.val().feedback == self.from_ssi.val())
             | (self.wiring.val().feedback == self.from_biss.val());
@@ -142,6 +150,7 @@ impl Logic for Feedback {
         self.frame.biss.next = self.wiring.val().feedback == self.from_biss.val();
         self.frame.gray.next = self.wiring.val().gray;
         self.frame.length.next = self.encoder.val().length;
+        self.frame.trailer.next = self.after_position.val();
         self.frame.half_period.next = self.encoder.val().half_period;
         self.frame.data.next = self.quadrature.a_unfiltered.val();
         self.clock_pin.d.next = self.frame.serial_clock.val();

@@ -1,6 +1,6 @@
 //! `[pins]`, and each axis's `output`, `encoder` and `switches`.
 
-use truefeed_driver::{AxisWiring, Encoder, Output, Sense, Wiring};
+use truefeed_driver::{AxisWiring, Encoder, Output, Parity, Sense, SsiTrailer, Wiring};
 
 use crate::reader::{Bound, Section};
 
@@ -107,6 +107,7 @@ fn read_encoder(section: &mut Section, wiring: &mut AxisWiring) {
         recovery_s: keys.number(ABSOLUTE, "recovery_s", SECONDS, 3e-5),
         zero: keys.only(ABSOLUTE, "zero", zero).map(|zero| zero as u64),
     };
+    wiring.ssi_trailer = read_trailer(&mut keys);
     wiring.encoder = match kind {
         Some("none") => Encoder::None,
         Some("ssi" | "biss") => {
@@ -118,6 +119,69 @@ fn read_encoder(section: &mut Section, wiring: &mut AxisWiring) {
         }
         _ => Encoder::Quadrature { filter_s },
     };
+}
+
+fn read_trailer(keys: &mut KeysOf) -> SsiTrailer {
+    const SSI: &[&str] = &["ssi"];
+    let mut trailer = SsiTrailer::default();
+    let most = SsiTrailer::MOST_STATUS_BITS;
+    let count = keys.section.whole("status_bits", Bound(0.0, most.into()));
+    let count = keys.only(SSI, "status_bits", count).unwrap_or(0);
+    trailer.status_bits = count;
+    let [high, low] = ["error_high", "error_low"].map(|key| {
+        let places = keys.section.wholes(key);
+        Some(status_mask(
+            keys.section,
+            key,
+            &keys.only(SSI, key, places)?,
+            count,
+        ))
+    });
+    [trailer.error_high, trailer.error_low] = [high, low].map(Option::unwrap_or_default);
+    let options = [
+        ("even", Some(Parity::Even)),
+        ("odd", Some(Parity::Odd)),
+        ("none", None),
+    ];
+    let parity = keys.section.choice("parity", &options);
+    trailer.parity = keys.only(SSI, "parity", parity).flatten();
+    trailer.parity_skips_status = keys.flag(SSI, "parity_skips_status", false);
+
+    let section = &*keys.section;
+    if !section.is_sound() {
+        return trailer;
+    }
+    if count > 0 && high.or(low).is_none() {
+        let cure = "add `error_high = [1]` if the first is high on an error, or likewise \
+                    `error_low`; `error_high = []` ignores them all";
+        section.refuse(
+            "status_bits",
+            "nothing says which of these mean an error",
+            cure,
+        );
+    } else if trailer.error_high & trailer.error_low != 0 {
+        let cause = "a status bit would be an error both high and low";
+        section.refuse("error_low", cause, "keep it in one of the two lists");
+    } else if trailer.parity_skips_status && trailer.parity.is_none() {
+        let cure = "add `parity`, which is \"even\" or \"odd\"";
+        section.refuse("parity_skips_status", "there is no parity bit", cure);
+    }
+    trailer
+}
+
+/// The file numbers status bits from 1, in the order in which they are sent.
+fn status_mask(section: &Section, key: &str, places: &[u32], count: u32) -> u8 {
+    if let Some(place) = places.iter().find(|&place| !(1..=count).contains(place)) {
+        if section.is_sound() {
+            let cause = format!("there is no status bit {place}, as `status_bits` is {count}");
+            let cure = "number them from 1, which comes straight after the position";
+            section.refuse(key, cause, cure);
+        }
+        return 0;
+    }
+    places
+        .iter()
+        .fold(0, |mask, place| mask | 1 << (count - place))
 }
 
 /// `None` if the table is absent with no default, or its `kind` is at fault.

@@ -76,6 +76,8 @@ registers! {
     STEP_RATIO = 0x8058, ReadWrite;
     /// Impossible quadrature steps and bad frames since power-up, checked or not. It wraps at 16 bits.
     ENCODER_ERRORS = 0x805c, Read;
+    /// What an SSI encoder sends after its position.
+    SSI_TRAILER = 0x8060, ReadWrite, ssi_trailer;
 }
 
 fields! {
@@ -135,6 +137,24 @@ fields! {
         LENGTH = 8, 6;
         /// Half a period of its clock, in clocks.
         HALF_PERIOD = 16, 12;
+    }
+}
+
+fields! {
+    /// The fields of [`SSI_TRAILER`](super::SSI_TRAILER).
+    ssi_trailer {
+        /// The status bits that follow the position, up to 8.
+        STATUS_BITS = 0, 4;
+        /// A parity bit comes last.
+        PARITY = 4, 1;
+        /// It makes the count of ones odd, not even.
+        ODD = 5, 1;
+        /// It counts the status bits as well as the position.
+        COVERS_STATUS = 6, 1;
+        /// The status bits that mean an error when high. The last one sent is the lowest.
+        ERROR_HIGH = 8, 8;
+        /// Those that do when low.
+        ERROR_LOW = 16, 8;
     }
 }
 

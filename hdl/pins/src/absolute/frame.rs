@@ -1,8 +1,21 @@
 //! Reads one frame from the encoder.
 
+use truefeed_abi::registers::pins::ssi_trailer;
 use truefeed_hdl_blocks::prelude::*;
 
 use super::SerialClock;
+
+packed! {
+    /// The `SSI_TRAILER` register.
+    pub struct Trailer(24) {
+        status_bits: Bits<4> = ssi_trailer::STATUS_BITS,
+        parity: bool = ssi_trailer::PARITY,
+        odd: bool = ssi_trailer::ODD,
+        covers_status: bool = ssi_trailer::COVERS_STATUS,
+        error_high: Bits<8> = ssi_trailer::ERROR_HIGH,
+        error_low: Bits<8> = ssi_trailer::ERROR_LOW,
+    }
+}
 
 #[derive(Copy, Clone, Debug, PartialEq, LogicState)]
 enum Field {
@@ -15,13 +28,16 @@ enum Field {
     ErrorBit,
     WarningBit,
     Check,
+    Status,
+    Parity,
     Closing,
 }
 
 /// An SSI or BiSS-C master.
 ///
-/// An SSI frame is the position alone. The data line must be high before it and low after it, which
-/// finds a broken wire. Each bit is read a whole period after the edge that asked for it.
+/// An SSI frame is the position, then any status bits, then any parity bit. Parity is of the bits
+/// as they are sent. The data line must be high before the frame and low after it, which finds a
+/// broken wire. Each bit is read a whole period after the edge that asked for it.
 ///
 /// A BiSS-C frame is acknowledge, start, one control bit, the position, active-low error and
 /// warning bits, and an inverted CRC with the polynomial x⁶ + x + 1. Bits are timed from the start
@@ -40,6 +56,8 @@ pub struct Frame {
     pub gray: Signal<In, Bit>,
     /// The position's length in bits.
     pub length: Signal<In, Bits<6>>,
+    /// What follows it on SSI.
+    pub trailer: Signal<In, Trailer>,
     /// Half a period of the serial clock, in clocks.
     pub half_period: Signal<In, Bits<12>>,
     /// The synchronised data pin.
@@ -61,6 +79,10 @@ pub struct Frame {
     value: DFF<Bits<32>>,
     ones: DFF<Bits<32>>,
     crc: DFF<Bits<6>>,
+    status: DFF<Bits<8>>,
+    /// The ones so far break the parity.
+    lopsided: DFF<Bit>,
+    alarmed: DFF<Bit>,
     flawed: DFF<Bit>,
     ended: DFF<Bit>,
     strobe: Signal<Local, Bit>,
@@ -73,6 +95,7 @@ impl Logic for Frame {
         dff_setup!(
             self, clock, field, countdown, left, value, ones, crc, flawed, ended
         );
+        dff_setup!(self, clock, status, lopsided, alarmed);
         clock!(self, clock, generator);
         self.generator.half_period.next = self.half_period.val();
         self.generator.run.next =
@@ -88,6 +111,10 @@ impl Logic for Frame {
             self.crc_with_bit.next = (self.crc.q.val() << 1) ^ 3;
         }
 
+        self.alarmed.d.next = (self.status.q.val() & self.trailer.val().error_high).any()
+            | (!self.status.q.val() & self.trailer.val().error_low).any()
+            | (self.trailer.val().parity & self.lopsided.q.val());
+
         self.ended.d.next = false;
         match self.field.q.val() {
             Field::Idle => {
@@ -96,6 +123,7 @@ impl Logic for Frame {
                     self.value.d.next = 0.into();
                     self.ones.d.next = 0.into();
                     self.crc.d.next = 0.into();
+                    self.lopsided.d.next = self.trailer.val().odd;
                     self.left.d.next = self.length.val();
                     self.flawed.d.next = !self.data.val();
                     if self.biss.val() {
@@ -136,11 +164,41 @@ impl Logic for Frame {
                     self.ones.d.next = (self.ones.q.val() << 1) | 1;
                     self.crc.d.next = self.crc_with_bit.val();
                     self.left.d.next = self.left.q.val() - 1;
-                    if (self.left.q.val() == 1) & self.biss.val() {
-                        self.field.d.next = Field::ErrorBit;
+                    self.lopsided.d.next = self.lopsided.q.val() ^ self.data.val();
+                    if self.left.q.val() == 1 {
+                        self.left.d.next = bit_cast::<6, 4>(self.trailer.val().status_bits);
+                        if self.biss.val() {
+                            self.field.d.next = Field::ErrorBit;
+                        } else if self.trailer.val().status_bits.any() {
+                            self.field.d.next = Field::Status;
+                        } else if self.trailer.val().parity {
+                            self.field.d.next = Field::Parity;
+                        } else {
+                            self.field.d.next = Field::Closing;
+                        }
+                    }
+                }
+            }
+            Field::Status => {
+                if self.strobe.val() {
+                    self.status.d.next = self.status.q.val() << 1;
+                    if self.data.val() {
+                        self.status.d.next = (self.status.q.val() << 1) | 1;
+                    }
+                    self.lopsided.d.next = self.lopsided.q.val()
+                        ^ (self.data.val() & self.trailer.val().covers_status);
+                    self.left.d.next = self.left.q.val() - 1;
+                    if (self.left.q.val() == 1) & self.trailer.val().parity {
+                        self.field.d.next = Field::Parity;
                     } else if self.left.q.val() == 1 {
                         self.field.d.next = Field::Closing;
                     }
+                }
+            }
+            Field::Parity => {
+                if self.strobe.val() {
+                    self.lopsided.d.next = self.lopsided.q.val() ^ self.data.val();
+                    self.field.d.next = Field::Closing;
                 }
             }
             Field::ErrorBit => {
@@ -172,7 +230,8 @@ impl Logic for Frame {
             }
             _ => {
                 if self.strobe.val() {
-                    self.flawed.d.next = self.flawed.q.val() | self.data.val();
+                    self.flawed.d.next =
+                        self.flawed.q.val() | self.data.val() | self.alarmed.q.val();
                     self.ended.d.next = true;
                     self.field.d.next = Field::Idle;
                 }

@@ -5,5 +5,5 @@ mod frame;
 mod unwrap;
 
 pub use clock::SerialClock;
-pub use frame::Frame;
+pub use frame::{Frame, Trailer};
 pub use unwrap::Unwrap;

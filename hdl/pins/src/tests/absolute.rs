@@ -3,7 +3,7 @@ use std::collections::VecDeque;
 use truefeed_hdl_blocks::prelude::*;
 
 use super::clock_once;
-use crate::absolute::{Frame, Unwrap};
+use crate::absolute::{Frame, Trailer, Unwrap};
 
 const HALF_PERIOD: usize = 4;
 
@@ -67,6 +67,64 @@ fn ssi_is_read_in_binary_and_gray_code() {
                 delay,
             );
             assert_eq!(reading, Some(position as u32));
+        }
+    }
+}
+
+/// Reads 13 bits of Gray code that are followed by `after`, and flips the bit at `flipped`.
+fn read_with(
+    trailer: Trailer,
+    position: u64,
+    after: &[bool],
+    flipped: Option<usize>,
+) -> Option<u32> {
+    let mut frame = master(false, true);
+    frame.trailer.next = trailer;
+    let mut sent = [&bits_of(position ^ position >> 1, 13), after].concat();
+    if let Some(bit) = flipped {
+        sent[bit] ^= true;
+    }
+    read(frame, 13, &sent, false, 3)
+}
+
+#[test]
+fn ssi_status_bits_are_no_part_of_the_position_and_each_error_bit_is_refused() {
+    let trailer = Trailer {
+        status_bits: 3.into(),
+        error_high: 0b100.into(),
+        error_low: 0b001.into(),
+        ..Trailer::default()
+    };
+    for status in 0..8 {
+        let sent = bits_of(status, 3);
+        let wanted = (!sent[0] && sent[2]).then_some(0x1a5b);
+        assert_eq!(read_with(trailer, 0x1a5b, &sent, None), wanted, "{sent:?}");
+    }
+}
+
+#[test]
+fn ssi_parity_refuses_every_flipped_bit_that_it_covers() {
+    for (position, status, odd, covers_status) in [
+        (0x1a5b_u64, &[][..], false, true),
+        (0x1a5a, &[], true, true),
+        (0x0123, &[true, false], false, true),
+        (0x0123, &[true; 7], true, false),
+    ] {
+        let trailer = Trailer {
+            status_bits: (status.len() as u64).into(),
+            parity: true,
+            odd,
+            covers_status,
+            ..Trailer::default()
+        };
+        let counted = status.iter().filter(|&&bit| bit && covers_status).count() as u32;
+        let ones = (position ^ position >> 1).count_ones() + counted;
+        let after = [status, &[(ones % 2 == 1) != odd]].concat();
+        let read = |flipped| read_with(trailer, position, &after, flipped);
+        assert_eq!(read(None), Some(position as u32));
+        for bit in 0..13 + after.len() {
+            let is_covered = covers_status || !(13..13 + status.len()).contains(&bit);
+            assert_eq!(read(Some(bit)).is_none(), is_covered, "bit {bit}");
         }
     }
 }

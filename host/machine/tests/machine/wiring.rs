@@ -41,6 +41,52 @@ fn times_round_up_to_clocks_and_serial_clocks_round_down() {
 }
 
 #[test]
+fn ssi_status_and_parity_bits_reach_the_card_and_lengthen_the_frame() {
+    let plain = format!("{SSI} }}");
+    let full =
+        format!("{SSI}, status_bits = 3, error_high = [1], error_low = [3], parity = 'Odd' }}");
+    let apart = format!("{SSI}, parity = 'even', parity_skips_status = true }}");
+    assert_eq!(register(&plain, 0x8060), 0x40);
+    assert_eq!(register(&full, 0x8060), 0x01_04_73);
+    assert_eq!(register(&apart, 0x8060), 0x10);
+    assert_eq!(register(&full, 0x8048) - register(&plain, 0x8048), 4 * 126);
+}
+
+#[test]
+fn ssi_status_bits_that_make_no_sense_are_refused() {
+    for (keys, expected) in [
+        ("status_bits = 2", "which of these mean an error"),
+        ("status_bits = 9, error_high = [9]", "from 0 to 8"),
+        ("status_bits = 2, error_high = [0]", "no status bit 0"),
+        ("error_low = [1]", "as `status_bits` is 0"),
+        (
+            "status_bits = 1, error_high = [1], error_low = [1]",
+            "both high and low",
+        ),
+        ("parity_skips_status = true", "no parity bit"),
+        ("parity = true", "\"even\" or \"odd\""),
+    ] {
+        let text = file(1e3, &format!("{SSI}, {keys} }}"));
+        let problems = Machine::parse(&text, "mill.toml").expect_err(keys);
+        let said = problems[0].to_string();
+        assert!(
+            problems.len() == 1 && said.contains(expected),
+            "{keys}: {said}"
+        );
+    }
+    let biss = format!("{DAC}encoder = {{ kind = 'biss', bits = 26, parity = 'even' }}");
+    let said = Machine::parse(&file(1e3, &biss), "mill.toml").unwrap_err()[0].to_string();
+    assert!(
+        said.contains("means nothing where `kind` is \"biss\""),
+        "{said}"
+    );
+    parse(&file(
+        1e3,
+        &format!("{SSI}, status_bits = 2, error_high = [] }}"),
+    ));
+}
+
+#[test]
 fn what_an_interface_cannot_carry_is_refused_with_its_line_and_reason() {
     let slow_steps = format!("{STEP}output.step_high_s = 1e-5");
     let finer = format!("{STEP}output.steps_per_unit = 2000\n[axis.x.encoder]");
