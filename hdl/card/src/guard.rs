@@ -1,4 +1,4 @@
-//! Switches the machine off when the card's clock, which comes from the PCIe slot, stops.
+//! Switches the machine off when the card's clock, which comes from a PCIe slot or a PLL, stops.
 
 use truefeed_hdl_blocks::prelude::*;
 
@@ -11,9 +11,9 @@ use truefeed_hdl_blocks::prelude::*;
 pub struct Guard {
     /// The card's clock.
     pub clock: Signal<In, Clock>,
-    /// An independent clock, from half to eight times as fast.
+    /// An independent clock, from a fifth to eight times as fast.
     pub reference: Signal<In, Clock>,
-    /// The slot's `PERST#`.
+    /// The slot's `PERST#`, or the PLL's lock.
     pub slot_reset_n: Signal<In, Bit>,
     /// The outputs may be on. It changes with `reference`.
     pub permit: Signal<Out, Bit>,

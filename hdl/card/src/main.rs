@@ -4,24 +4,68 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs, io};
 
+use truefeed_abi::pin_out::{self, PinOut};
 use truefeed_abi::registers::{self, link};
 use truefeed_abi::{AXES, map};
 use truefeed_hdl_blocks::{prelude::Block, verilog};
+use truefeed_hdl_card::colorlight::files;
 use truefeed_hdl_card::{Card, Guard};
 use truefeed_hdl_core::Core;
 use truefeed_hdl_pcie::Endpoint;
 use truefeed_hdl_pins::Pins;
 
+const USAGE: &str = "Usage: truefeed-hdl-card FOLDER                  every module
+       truefeed-hdl-card --pin-out NAME FOLDER   what `./dev bitstream` builds from
+       truefeed-hdl-card --pin-outs              the text of docs/pin-outs.md
+
+Example: ./dev verilog target/verilog";
+
 fn main() -> ExitCode {
     let arguments: Vec<PathBuf> = env::args_os().skip(1).map(PathBuf::from).collect();
-    match &arguments[..] {
-        [folder] if !folder.to_string_lossy().starts_with('-') => match export(folder) {
-            Ok(()) => return ExitCode::SUCCESS,
-            Err(error) => eprintln!("error: cannot write to {}: {error}", folder.display()),
-        },
-        _ => eprintln!("Usage: truefeed-hdl-card FOLDER\n\nExample: ./dev verilog target/verilog"),
+    match run(&arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("{message}");
+            ExitCode::from(2)
+        }
     }
-    ExitCode::from(2)
+}
+
+fn run(arguments: &[PathBuf]) -> Result<(), String> {
+    let (written, folder) = match arguments {
+        [option] if option == "--pin-outs" => {
+            print!("{}", files::page());
+            return Ok(());
+        }
+        [option, name, folder] if option == "--pin-out" => {
+            (export_board(folder, named(name)?), folder)
+        }
+        [folder] if !folder.to_string_lossy().starts_with('-') => (export(folder), folder),
+        _ => return Err(USAGE.into()),
+    };
+    written.map_err(|error| format!("error: cannot write to {}: {error}", folder.display()))
+}
+
+fn named(name: &Path) -> Result<&'static PinOut, String> {
+    let found = pin_out::ALL.iter().find(|each| name == each.name);
+    found.copied().ok_or_else(|| {
+        let choices = pin_out::ALL.iter();
+        let choices = choices.map(|each| format!("\n  {:8}{}", each.name, each.about));
+        let (name, choices) = (name.display(), choices.collect::<String>());
+        format!("error: there is no pin-out '{name}'; choose one of these:{choices}")
+    })
+}
+
+fn export_board(folder: &Path, pin_out: &PinOut) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    module(folder, "truefeed_guard", Guard::default())?;
+    write(
+        &folder.join("truefeed_colorlight.sv"),
+        &files::card(pin_out),
+    )?;
+    write(&folder.join("breakout.sv"), &files::breakout())?;
+    write(&folder.join("headers.lpf"), &files::constraints(pin_out))?;
+    write(&folder.join("facts.json"), &files::facts(pin_out))
 }
 
 fn export(folder: &Path) -> io::Result<()> {
@@ -32,6 +76,8 @@ fn export(folder: &Path) -> io::Result<()> {
     module(folder, "truefeed_galvo_core", Core::<AXES, 1>::default())?;
     module(folder, "truefeed_endpoint", Endpoint::default())?;
     module(folder, "truefeed_pins", Pins::<AXES>::default())?;
+    let mill = files::card(&pin_out::MILL) + &files::breakout();
+    write(&folder.join("truefeed_ethernet_card.sv"), &mill)?;
     write(&folder.join("truefeed_registers.h"), &header())
 }
 
