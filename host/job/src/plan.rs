@@ -40,9 +40,13 @@ impl Plan {
         let (mut governor, mut first_outputs) =
             (Governor::new(machine.spindle), interpreter.outputs());
         governor.take_over(&mut first_outputs);
+        let planner = Planner::new(limits(machine), interpreter.position()).within(travel(machine));
         Self {
             first_outputs,
-            planner: Planner::new(limits(machine), interpreter.position()).within(travel(machine)),
+            planner: match machine.spindle.laser {
+                true => planner.with_paces(),
+                false => planner,
+            },
             interpreter,
             governor,
             threads: Threads::new(machine),
@@ -98,6 +102,11 @@ impl Plan {
         self.interpreter.set_position(rest);
         self.planner.resume_at(rest);
         Ok(())
+    }
+
+    /// Gives the level that M66 has read, or none if its time ran out. Until then it yields `None`.
+    pub fn report_input(&mut self, level: Option<bool>) -> Result<(), Problem> {
+        self.interpreter.report_input(level)
     }
 
     /// The warnings so far.
@@ -193,7 +202,10 @@ impl Iterator for Plan {
             if let Some(problem) = self.errors.pop_front() {
                 return Some(Err(problem));
             }
-            if self.is_read || self.interpreter.awaits_probe() {
+            if self.is_read
+                || self.interpreter.awaits_probe()
+                || self.interpreter.awaited_input().is_some()
+            {
                 return None;
             }
             self.read_step();

@@ -26,6 +26,7 @@ pub struct Planner {
     may_jump: bool,
     /// Whether the last move was locked to the spindle.
     is_locked: bool,
+    gives_paces: bool,
     /// Scratch space for one move.
     shapes: Vec<(Shape, f64)>,
     blocks: Vec<Block>,
@@ -42,6 +43,7 @@ impl Planner {
             position: start,
             may_jump: false,
             is_locked: false,
+            gives_paces: false,
             shapes: Vec::new(),
             blocks: Vec::new(),
             smoother: Smoother::default(),
@@ -56,6 +58,14 @@ impl Planner {
     #[must_use]
     pub fn within(mut self, travel: [Range; AXES]) -> Self {
         self.machine.travel = [travel.map(|axis| axis.min), travel.map(|axis| axis.max)];
+        self
+    }
+
+    /// Label the segments of a [`Feed::Seconds`] move with its time for each unit of its length over
+    /// all six axes, in place of its whole time. They then tell how fast they were meant to be.
+    #[must_use]
+    pub fn with_paces(mut self) -> Self {
+        self.gives_paces = true;
         self
     }
 
@@ -131,7 +141,13 @@ impl Planner {
         blocks.extend(blocks_of(&start, motion, &self.machine, &mut self.shapes)?);
         self.position = start;
         let Move { feed, probe, .. } = *motion;
-        let is_locked = matches!(feed, Feed::PerRevolution { locked: true, .. });
+        let feed = match feed {
+            Feed::Seconds(seconds) if self.gives_paces => {
+                Feed::Seconds(seconds / blocks.iter().map(|block| block.length).sum::<f64>())
+            }
+            other => other,
+        };
+        let is_locked = feed.is_locked();
         let was_locked = std::mem::replace(&mut self.is_locked, is_locked);
         if probe.is_some() || is_locked != was_locked || self.smoother.length() > LONGEST_RUN {
             self.stop();
