@@ -6,6 +6,7 @@
 mod check;
 mod pack;
 mod piece;
+mod rehearsal;
 mod room;
 mod runway;
 mod spindle;
@@ -14,6 +15,7 @@ mod writer;
 use crate::units::Units;
 use crate::{Error, Info, Setup};
 use piece::Cutter;
+pub use rehearsal::Rehearsal;
 use spindle::Gear;
 use truefeed_abi::record::{HEADER_WORDS, place, shape};
 use truefeed_path::{Feed, Outputs, Point, Segment, Spindle, State};

@@ -9,6 +9,7 @@
 //! # Ok::<(), truefeed_driver::galvo::DesignError>(())
 //! ```
 
+mod arrival;
 mod design;
 mod linear;
 mod matrix;

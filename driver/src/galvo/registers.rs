@@ -58,27 +58,17 @@ impl Design {
     }
 
     pub(super) fn settings(&self) -> Result<[(Register, u64); 9], DesignError> {
-        let (setup, tables, omega) = (&self.setup, &self.tables, self.linear.omega);
+        let (setup, tables) = (&self.setup, &self.tables);
         let whole = |value: f64, most: u64| (value.ceil() as u64).min(most);
         let counts = |mm: f64| whole(self.counts(mm), LARGEST_COUNT as u64);
         let [low, high] = setup.field.map(|mm| self.counts(mm).round() as i64 as u64);
 
-        let reach = abi::FINE_CELLS as f64 * tables.cell_size()[0];
-        let fine_ticks = FINE_PATIENCE * (2.0 * reach / self.model.acceleration()).sqrt();
         let fine = fine::DISTANCE_LOG2.put(tables.distance_log2)
             | fine::SPEED_LOG2.put(tables.speed_log2)
-            | fine::TICKS.put(whole(fine_ticks, fine::TICKS.max()));
+            | fine::TICKS.put(whole(self.fine_ticks(), fine::TICKS.max()));
 
-        // A ringing mirror passes through the band twice in each period.
-        let stay = self
-            .model
-            .resonance
-            .map_or(self.model.delay, |mode| TAU / 2.0 / mode);
-        let band = counts(setup.settle_band + self.static_error()) - 1;
-        let arrival = arrival::BAND.put(band.min(arrival::BAND.max()))
-            | arrival::TICKS.put(whole(stay, arrival::TICKS.max()));
-        let longest = setup.least_time_s(setup.field[1] - setup.field[0]) * self.rate_hz;
-        let jump_ticks = JUMP_PATIENCE * (longest + 20.0 / omega + stay);
+        let arrival = arrival::BAND.put(self.arrival_band() as u64)
+            | arrival::TICKS.put(whole(self.stay_ticks(), arrival::TICKS.max()));
 
         // Rounding leaves the estimates this much short of rest.
         let stuck_speed = 2f64.powi(-abi::POSITION_FRACTION_BITS);
@@ -91,13 +81,37 @@ impl Design {
             (FINE, fine),
             (DEADBAND, whole(deadband, (1 << 12) - 1)),
             (ARRIVAL, arrival),
-            (JUMP_TICKS, whole(jump_ticks, (1 << 24) - 1)),
+            (JUMP_TICKS, whole(self.longest_jump_ticks(), (1 << 24) - 1)),
             (
                 MIRROR_ERROR_LIMIT,
                 counts(setup.max_following_error + self.static_error()),
             ),
             (LASER_DELAY, self.laser_delay()?),
         ])
+    }
+
+    /// How long fine positioning may last.
+    pub(super) fn fine_ticks(&self) -> f64 {
+        let reach = abi::FINE_CELLS as f64 * self.tables.cell_size()[0];
+        FINE_PATIENCE * (2.0 * reach / self.model.acceleration()).sqrt()
+    }
+
+    /// The whole counts within which a mirror has arrived.
+    pub(super) fn arrival_band(&self) -> f64 {
+        let counts = self.counts(self.setup.settle_band + self.static_error());
+        (counts.ceil() - 1.0).min(arrival::BAND.max() as f64)
+    }
+
+    /// How long it must stay there. A ringing mirror passes through the band twice in each period.
+    pub(super) fn stay_ticks(&self) -> f64 {
+        (self.model.resonance).map_or(self.model.delay, |mode| TAU / 2.0 / mode)
+    }
+
+    /// A jump that takes longer trips.
+    pub(super) fn longest_jump_ticks(&self) -> f64 {
+        let [low, high] = self.setup.field;
+        let longest = self.setup.least_time_s(high - low) * self.rate_hz;
+        JUMP_PATIENCE * (longest + 20.0 / self.linear.omega + self.stay_ticks())
     }
 
     fn laser_delay(&self) -> Result<u64, DesignError> {

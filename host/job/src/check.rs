@@ -1,23 +1,26 @@
 //! The pass over a whole program that comes before anything moves.
 
+use std::collections::HashSet;
+
 use truefeed_files::Problem;
 use truefeed_gcode::Probing;
 use truefeed_path::{AXES, Action, Feed, Point, Range, Segment};
 use truefeed_planner::Item;
 
+use crate::clock::Clock;
+use crate::laser::Laser;
 use crate::threads::Threads;
 use crate::travel::{Breach, Travel};
 use crate::{Job, jump};
 
 /// The interpreter stops by itself at this many, and says so in one more.
 const MOST_ERRORS: usize = 100;
-const MOST_TOOLS: usize = 1000;
 
 /// What a sound program will do. Each probe is taken to trip at the end of its move.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The planned time, with dwells.
+    /// The time that it takes, with dwells and the card's own waits, but not the operator's.
     pub duration_s: f64,
     /// The part of it spent in rapids.
     pub rapid_s: f64,
@@ -55,35 +58,58 @@ impl Job {
         let mut plan = self.plan(Probing::Assumed).map_err(|error| vec![error])?;
         let mut travel = Travel::new(&self.machine, self.settings.start);
         let (mut summary, mut errors) = (Summary::default(), Vec::new());
+        let mut laser = Laser::new(&self.machine, plan.first_outputs);
+        let (mut clock, mut items) = (Clock::new(&self.machine), Vec::new());
+        let mut tools = HashSet::new();
         while let Some(item) = plan.next() {
-            match item {
-                Ok(Item::Segment(segment)) => {
-                    travel.watch(&segment);
-                    summary.add_segment(
-                        &segment,
-                        Threads::stretch(&self.machine.spindle, segment.feed),
-                    );
-                    watch(&segment, plan.interpreter().progress());
+            let item = match item {
+                Ok(item) => item,
+                Err(_) if errors.len() > MOST_ERRORS => break,
+                Err(problem) => {
+                    errors.push(problem);
+                    continue;
                 }
-                Ok(Item::Jump { line, from, to }) => {
-                    let chord = jump::chord(&self.machine, line, from, to);
-                    travel.watch(&chord);
-                    summary.add_segment(&chord, 1.0);
+            };
+            match item {
+                Item::Segment(ref segment) => {
+                    travel.watch(segment);
+                    let stretch = Threads::stretch(&self.machine.spindle, segment.feed);
+                    summary.add_segment(segment, stretch);
+                    watch(segment, plan.interpreter().progress());
+                }
+                Item::Jump { line, from, to } => {
+                    travel.watch(&jump::chord(&self.machine, line, from, to));
+                    let seconds = clock.jump_s(&from, &to, laser.is_burning());
+                    summary.add_jump(seconds);
                     // A jump has no feed to show.
-                    let landed = Segment::rest(to, chord.duration_s, line);
+                    let landed = Segment::rest(to, seconds, line);
                     watch(&landed, plan.interpreter().progress());
                 }
-                Ok(Item::Action { action, .. }) => summary.add_action(action),
-                Ok(_) => {}
-                Err(_) if errors.len() > MOST_ERRORS => break,
-                Err(problem) => errors.push(problem),
+                Item::Action { action, .. } => summary.add_action(action, &mut tools),
+                _ => {}
             }
+            // After an error the path has gaps, which the card would never be given.
+            if errors.is_empty() {
+                laser.pass(item, &mut items);
+                items.iter().for_each(|item| clock.watch(item));
+                items.clear();
+            }
+        }
+        let mut slowed = None;
+        match clock.finish() {
+            Ok((more_s, warning)) => {
+                summary.duration_s += more_s;
+                slowed = warning;
+            }
+            Err(problem) if errors.is_empty() => errors.push(problem),
+            Err(_) => {}
         }
         let breaches = travel.breaches().iter();
         let (doubtful, certain): (Vec<_>, Vec<_>) = breaches.partition(|b| b.follows_probe);
         errors.extend(certain.into_iter().map(Breach::error));
         errors.sort_by_key(|problem| problem.line().unwrap_or(u32::MAX));
         summary.warnings = [self.machine.warnings.clone(), plan.warnings()].concat();
+        (summary.warnings).extend(laser.warnings().into_iter().chain(slowed));
         (summary.warnings).extend(doubtful.first().map(|breach| breach.warning()));
         self.program.locate(&mut summary.warnings);
         if !errors.is_empty() {
@@ -113,14 +139,19 @@ impl Summary {
         }
     }
 
-    fn add_action(&mut self, action: Action) {
+    fn add_jump(&mut self, seconds: f64) {
+        self.segments += 1;
+        self.duration_s += seconds;
+        self.rapid_s += seconds;
+    }
+
+    fn add_action(&mut self, action: Action, tools: &mut HashSet<u32>) {
         match action {
             Action::OptionalPause => self.optional_pauses += 1,
             _ => self.pauses += 1,
         }
         if let Action::ToolChange(tool) = action
-            && self.tools.len() < MOST_TOOLS
-            && !self.tools.contains(&tool)
+            && tools.insert(tool)
         {
             self.tools.push(tool);
         }

@@ -16,8 +16,10 @@
 
 mod charts;
 mod check;
+mod clock;
 mod job;
 mod jump;
+mod laser;
 mod manual;
 mod plan;
 mod program;

@@ -1,6 +1,5 @@
 //! Running a job on a card.
 
-mod dimmer;
 mod operator;
 mod runner;
 mod supply;

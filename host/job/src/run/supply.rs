@@ -6,10 +6,11 @@ use std::time::Duration;
 use truefeed_files::Problem;
 use truefeed_gcode::{Offsets, Probing, Session, ToolTable};
 use truefeed_machine::Machine;
-use truefeed_path::{Action, Outputs, Point, Segment, Spindle};
+use truefeed_path::{Action, Outputs, Point, Segment};
 use truefeed_planner::Item;
 
-use super::{Ending, dimmer};
+use super::Ending;
+use crate::laser::Laser;
 use crate::travel::Travel;
 use crate::{Job, Plan, jump};
 
@@ -53,7 +54,6 @@ impl Supply {
                 batch: Vec::new(),
                 batches: sender,
                 results: receiver,
-                outputs: Outputs::default(),
             };
             if let Err(Some(refusal)) = supplier.supply(scouts) {
                 supplier.batch.push(Cue::Refuse(refusal));
@@ -98,13 +98,11 @@ struct Supplier<'a> {
     batch: Vec<Cue>,
     batches: SyncSender<Vec<Cue>>,
     results: Receiver<ProbeResult>,
-    outputs: Outputs,
 }
 
 impl Supplier<'_> {
     fn supply(&mut self, scouts: bool) -> Result<(), Halt> {
         let mut main = Pass::new(self.job)?;
-        self.outputs = main.plan.first_outputs;
         let mut scout = scouts.then(|| Pass::new(self.job)).transpose()?;
         loop {
             if let Some(scout) = &mut scout {
@@ -113,7 +111,8 @@ impl Supplier<'_> {
             let probing = self.stretch(&mut main)?;
             if !main.plan.interpreter().awaits_probe() {
                 self.settle(&main.plan)?;
-                return self.cue(Cue::End(main.plan.warnings()));
+                let warnings = [main.plan.warnings(), main.laser.warnings()];
+                return self.cue(Cue::End(warnings.concat()));
             }
             self.cue(Cue::Probe(probing))?;
             self.flush()?;
@@ -130,55 +129,24 @@ impl Supplier<'_> {
         let mut probing = Vec::new();
         pass.plan.read_step();
         self.settle(&pass.plan)?;
+        let mut items = Vec::new();
         while let Some(item) = pass.next()? {
-            match item {
-                Item::Segment(segment) if segment.probe.is_some() => probing.push(segment),
-                Item::Segment(segment) => self.segment(segment)?,
-                Item::Jump { line, to, .. } => self.cue(Cue::Jump(line, to))?,
-                Item::Outputs { outputs, .. } => {
-                    self.outputs = outputs;
-                    let speed = if self.follows_feed() {
-                        0.0
-                    } else {
-                        outputs.speed
-                    };
-                    self.cue(Cue::Outputs(Outputs { speed, ..outputs }))?;
-                }
-                Item::Message { line, text } => self.cue(Cue::Message(line, text))?,
-                Item::Action { line, action } => {
-                    self.settle(&pass.plan)?;
-                    self.cue(Cue::Action(line, action))?;
+            pass.laser.pass(item, &mut items);
+            for item in items.drain(..) {
+                match item {
+                    Item::Segment(segment) if segment.probe.is_some() => probing.push(segment),
+                    Item::Segment(segment) => self.cue(Cue::Segment(segment))?,
+                    Item::Jump { line, to, .. } => self.cue(Cue::Jump(line, to))?,
+                    Item::Outputs { outputs, .. } => self.cue(Cue::Outputs(outputs))?,
+                    Item::Message { line, text } => self.cue(Cue::Message(line, text))?,
+                    Item::Action { line, action } => {
+                        self.settle(&pass.plan)?;
+                        self.cue(Cue::Action(line, action))?;
+                    }
                 }
             }
         }
         Ok(probing)
-    }
-
-    fn follows_feed(&self) -> bool {
-        self.job.machine.spindle.laser
-            && self.outputs.spindle == Spindle::Counterclockwise
-            && self.outputs.speed > 0.0
-    }
-
-    fn segment(&mut self, segment: Segment) -> Result<(), Halt> {
-        if !self.follows_feed() {
-            return self.cue(Cue::Segment(segment));
-        }
-        let shortest_s = match self.job.machine.galvo {
-            Some(_) => dimmer::SHORTEST_GALVO_PIECE_S,
-            None => dimmer::SHORTEST_PIECE_S,
-        };
-        let shortest_s = shortest_s.max(1.0 / self.job.machine.rate_hz);
-        let mut pieces = Vec::new();
-        dimmer::dim(segment, shortest_s, &mut pieces);
-        for (piece, share) in pieces {
-            self.cue(Cue::Outputs(Outputs {
-                speed: self.outputs.speed * share,
-                ..self.outputs
-            }))?;
-            self.cue(Cue::Segment(piece))?;
-        }
-        Ok(())
     }
 
     fn settle(&mut self, plan: &Plan) -> Result<(), Halt> {
@@ -206,15 +174,18 @@ impl Supplier<'_> {
 struct Pass<'a> {
     machine: &'a Machine,
     plan: Plan,
+    laser: Laser,
     travel: Travel,
 }
 
 impl<'a> Pass<'a> {
     fn new(job: &'a Job) -> Result<Self, Ending> {
         let plan = job.plan(Probing::Reported);
+        let plan = plan.map_err(|problem| refusal("program_error", problem))?;
         Ok(Self {
             machine: &job.machine,
-            plan: plan.map_err(|problem| refusal("program_error", problem))?,
+            laser: Laser::new(&job.machine, plan.first_outputs),
+            plan,
             travel: Travel::new(&job.machine, job.settings.start),
         })
     }

@@ -1,0 +1,210 @@
+//! How long a jump keeps the path waiting, as the design's model foresees it.
+//!
+//! No formula gives that: a short jump is mostly the linear law's glide, and a long one ends in
+//! ringing. So the laws are played on the model, in floating point and with the sensor's noise.
+
+use std::array::from_fn;
+
+use truefeed_abi::galvo::{FINE_CELLS, SPEED_STEPS};
+
+use super::matrix::{STATES, Vector, apply, dot};
+use super::model::{Model, POSITION, SENSED, SPEED};
+use super::{Design, FineCell};
+
+/// No scanner is just as described, and the ringing after a jump grows with the difference. These
+/// are the shares by which a well measured one's gain and resonance are taken to be off.
+const ERRORS: [[f64; 2]; 4] = [[0.03, 0.02], [0.03, -0.02], [-0.03, 0.02], [-0.03, -0.02]];
+/// Noise makes each jump differ, so each of those makes this many.
+const NOISY_TRIALS: usize = 3;
+
+impl Design {
+    /// The mean time from the start of one mirror's jump until the card takes both to have arrived.
+    /// The sign of `distance` matters, as the band is a count wider above the target.
+    pub fn jump_s(&self, distance: f64) -> f64 {
+        let start = -self.counts(distance).round();
+        if start == 0.0 {
+            return 0.0;
+        }
+        let is_noisy = self.noise_counts() > 0.0;
+        let trials = ERRORS.len() * if is_noisy { NOISY_TRIALS } else { 1 };
+        let ticks = (0..).zip(ERRORS.iter().cycle().take(trials));
+        let ticks = ticks.map(|(trial, &errors)| {
+            let scanner = self.scanner(errors);
+            let mut mirrors = vec![Mirror::new(self, &scanner, start, 2 * trial)];
+            mirrors.extend(is_noisy.then(|| Mirror::new(self, &scanner, 0.0, 2 * trial + 1)));
+            self.arrival_ticks(&mut mirrors)
+        });
+        ticks.sum::<f64>() / trials as f64 / self.rate_hz
+    }
+
+    /// The card cannot see a head, and times its jumps by the model itself.
+    fn scanner(&self, [gain, resonance]: [f64; 2]) -> Model {
+        let mut setup = self.setup;
+        if setup.head.is_none() {
+            setup.top_speed *= 1.0 + gain.clamp(-setup.gain_tolerance, setup.gain_tolerance);
+            (setup.resonance.iter_mut()).for_each(|mode| mode.hz *= 1.0 + resonance);
+        }
+        Model::new(&setup, self.rate_hz)
+    }
+
+    fn arrival_ticks(&self, mirrors: &mut [Mirror]) -> f64 {
+        let (band, stay) = (self.arrival_band(), self.stay_ticks().ceil());
+        let (mut ticks, mut home, most) = (0.0, 0.0, self.longest_jump_ticks());
+        while home <= stay && ticks < most {
+            home += 1.0;
+            for mirror in mirrors.iter_mut() {
+                home *= f64::from(mirror.tick(band));
+            }
+            ticks += 1.0;
+        }
+        ticks
+    }
+
+    /// A head's sensor is its own, so the card sees none of its noise.
+    fn noise_counts(&self) -> f64 {
+        (self.setup.head).map_or(self.setup.noise_counts, |_| 0.0)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Linear,
+    Accelerate,
+    Brake,
+    Fine,
+}
+
+/// A mirror on its way to zero.
+struct Mirror<'a> {
+    design: &'a Design,
+    scanner: &'a Model,
+    truth: Vector,
+    estimate: Vector,
+    voltage: f64,
+    phase: Phase,
+    /// The whole counts of the jump.
+    size: f64,
+    fine_ticks: f64,
+    /// What is left of a pulse.
+    pulse_ticks: u32,
+    rest_gains: [f64; 2],
+    most_fine_ticks: f64,
+    seed: u64,
+}
+
+impl<'a> Mirror<'a> {
+    fn new(design: &'a Design, scanner: &'a Model, start: f64, seed: u64) -> Self {
+        let mut state = [0.0; STATES];
+        state[POSITION] = start;
+        let is_small = start.abs() < design.counts(design.small_jump()).max(1.0);
+        Self {
+            design,
+            scanner,
+            truth: state,
+            estimate: state,
+            voltage: 0.0,
+            phase: match is_small {
+                true => Phase::Linear,
+                false => Phase::Accelerate,
+            },
+            size: start.abs(),
+            fine_ticks: 0.0,
+            pulse_ticks: 0,
+            rest_gains: design.linear.at_rest(&design.model),
+            most_fine_ticks: design.fine_ticks(),
+            seed,
+        }
+    }
+
+    /// Advances one tick, and says whether the card would count it as one at home.
+    fn tick(&mut self, band: f64) -> bool {
+        let next = |model: &Model, state: &Vector| -> Vector {
+            let drifted = apply(&model.step, state);
+            from_fn(|i| drifted[i] + model.drive[i] * self.voltage)
+        };
+        let truth = next(self.scanner, &self.truth);
+        let forecast = next(&self.design.model, &self.estimate);
+        let gain = &self.design.observer.gain;
+        let reading = (dot(&SENSED, &truth) + self.noise()).round();
+        let surprise = reading - dot(&SENSED, &forecast);
+        self.truth = truth;
+        self.estimate = from_fn(|i| forecast[i] + gain[i] * surprise);
+        self.voltage = self.relay().unwrap_or_else(|| self.linear());
+        self.phase == Phase::Linear && (-band..=band + 1.0).contains(&reading)
+    }
+
+    fn linear(&self) -> f64 {
+        let mut gain = self.design.linear.gain;
+        if self.estimate[POSITION].abs() < 2.0 {
+            [gain[POSITION], gain[SPEED]] = self.rest_gains;
+        }
+        (-dot(&gain, &self.estimate)).clamp(-1.0, 1.0)
+    }
+
+    /// The relay's voltage, until it hands over.
+    fn relay(&mut self) -> Option<f64> {
+        if self.phase == Phase::Linear {
+            return None;
+        }
+        let tables = &self.design.tables;
+        let towards = -self.estimate[POSITION].signum();
+        let distance = self.estimate[POSITION].abs().floor();
+        let speed = towards * self.estimate[SPEED];
+        let step = ((speed / tables.speed_step) as usize).min(SPEED_STEPS - 1);
+        let (row, cell) = self.fine_cell(distance, speed);
+        let (is_stalled, is_near) = (step == 0, row < FINE_CELLS);
+        let is_in_window = is_near && cell.least_jump_counts().is_some_and(|n| n <= self.size);
+        let is_stranded = match self.phase {
+            Phase::Fine => row >= 2 * FINE_CELLS,
+            phase => phase == Phase::Brake && is_stalled && !is_near,
+        };
+        if is_stranded {
+            (self.size, self.fine_ticks, self.pulse_ticks) = (distance, 0.0, 0);
+            self.phase = Phase::Accelerate;
+            Some(towards)
+        } else if is_in_window || self.fine_ticks > self.most_fine_ticks {
+            self.phase = Phase::Linear;
+            None
+        } else if self.phase == Phase::Accelerate
+            && (is_stalled || distance > tables.accelerate[step])
+        {
+            Some(towards)
+        } else if self.phase == Phase::Fine || is_near {
+            self.phase = Phase::Fine;
+            Some(self.pulse(cell, towards))
+        } else {
+            self.phase = Phase::Brake;
+            Some(-towards * f64::from(distance <= tables.brake[step]))
+        }
+    }
+
+    /// The row that `distance` would have, and the cell of the fine table that is nearest.
+    fn fine_cell(&self, distance: f64, speed: f64) -> (usize, FineCell) {
+        let tables = &self.design.tables;
+        let [length, width] = tables.cell_size();
+        let row = (distance / length) as usize;
+        let column = (speed / width + FINE_CELLS as f64 / 2.0) as usize;
+        let last = FINE_CELLS - 1;
+        (row, tables.fine[row.min(last)][column.min(last)])
+    }
+
+    fn pulse(&mut self, cell: FineCell, towards: f64) -> f64 {
+        self.fine_ticks += 1.0;
+        if self.pulse_ticks > 1 {
+            self.pulse_ticks -= 1;
+            return self.voltage;
+        }
+        self.pulse_ticks = cell.pulse_ticks.unsigned_abs();
+        towards * f64::from(cell.pulse_ticks.signum())
+    }
+
+    /// Nearly normal, as the sum of eight even bytes from SplitMix64.
+    fn noise(&mut self) -> f64 {
+        self.seed = self.seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mix = |x: u64, shift: u32, by: u64| (x ^ x >> shift).wrapping_mul(by);
+        let bits = mix(self.seed, 30, 0xbf58_476d_1ce4_e5b9);
+        let bits = mix(mix(bits, 27, 0x94d0_49bb_1331_11eb), 31, 1);
+        let sum: f64 = bits.to_le_bytes().into_iter().map(f64::from).sum();
+        (sum - 1020.0) / 209.0 * self.design.noise_counts()
+    }
+}
