@@ -141,7 +141,9 @@ fn share(segment: &Segment, t: f64) -> f64 {
         _ if segment.is_still() => 0.0,
         Feed::PerSecond(feed) => speed() / feed,
         Feed::PerRevolution { mm, rpm, .. } => speed() / (mm * rpm / 60.0),
-        Feed::Seconds(_) | Feed::Rapid => 1.0,
+        // A laser's plan gives the seconds for each unit of the path, through all six axes.
+        Feed::Seconds(pace) => norm(&velocity) * pace,
+        Feed::Rapid => 1.0,
     };
     share.min(1.0)
 }
