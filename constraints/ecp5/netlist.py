@@ -140,7 +140,8 @@ def multiplier(cell: Cell, name: str) -> str:
 def block_ram(cell: Cell, name: str) -> str:
     tables = [key for key in cell.parameters if key.startswith("INITVAL")]
     cell.require(not any(map(cell.number, tables)))
-    cell.require(cell.net("WEB") == "1'b0" and cell.text("RESETMODE") == "SYNC")
+    cell.require(cell.net("WEB") == "1'b0")
+    cell.require(cell.net("RSTB") == "1'b0" or cell.text("RESETMODE") == "SYNC")
     cell.require(cell.text("CLKAMUX") + cell.text("CLKBMUX") == "CLKACLKB")
     widths = cell.number("DATA_WIDTH_A"), cell.number("DATA_WIDTH_B")
     is_registered = cell.text("REGMODE_B") == "OUTREG"

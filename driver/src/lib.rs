@@ -27,7 +27,9 @@ pub use setup::{AxisSetup, Filter, Regulator, Setup};
 pub use status::{Fault, Info, Peaks, Status, Switches};
 pub use telemetry::{AxisFrame, Frame, Selection, decode_outputs};
 pub use truefeed_abi::fault::Cause;
+pub use truefeed_abi::pin_out::{Pin, PinOut};
 pub use truefeed_abi::telemetry::Signal;
 pub use wiring::{
-    AxisWiring, Encoder, Output, Parity, PinRegisters, Sense, SsiTrailer, Wiring, WiringError,
+    AxisWiring, Encoder, Output, Parity, PinFlaw, PinRegisters, PinTest, Sense, SsiTrailer, Wiring,
+    WiringError,
 };

@@ -1,12 +1,13 @@
 //! Setting up the pins, on a card that has them.
 
 use truefeed_abi::registers::pins::{self, board, encoder, interface};
-use truefeed_abi::registers::status as get;
+use truefeed_abi::registers::{header, status as get};
 use truefeed_path::{AXES, AXIS_NAMES};
 
 use super::Card;
 use crate::configuration::Value;
 use crate::units::axis_error;
+use crate::wiring::{check_fit, pin_out_of};
 use crate::{Bus, Encoder, Error, PinRegisters, Setup};
 
 /// Long enough to measure the tick, read an absolute encoder and set a DAC up.
@@ -21,15 +22,20 @@ const COUNTING: u32 = interface::FEEDBACK.mask()
 impl<B: Bus> Card<B> {
     /// What the pins' registers must hold: nothing, on the simulator.
     pub(super) fn pin_values(&mut self, setup: &Setup) -> Result<Vec<Value>, Error> {
-        let fitted = self.read(pins::BOARD)?;
+        let (offsets, mut words) = ([pins::BOARD.offset, header::PIN_OUT.offset], [0; 2]);
+        self.bus.read_many(&offsets, &mut words)?;
+        let [fitted, pin_out] = words;
         if !board::PRESENT.is_set(fitted) {
             return Ok(Vec::new());
         }
-        if setup.galvo.is_some() {
-            let cause = "this gateware has no pins for a galvo; see docs/hardware.md";
+        if let Some(pin_out) = pin_out_of(pin_out)? {
+            check_fit(setup, pin_out, self.info.clock_hz)?;
+        } else if setup.galvo.is_some() {
+            let cause = "this board has no pins for a galvo; use a Colorlight i9, as \
+                         docs/bring-up.md shows";
             return Err(Error::Setup(cause.into()));
         }
-        for (number, axis) in setup.present() {
+        for (number, axis) in setup.present().filter(|&(n, _)| !setup.is_mirror(n)) {
             if axis.wiring.output.is_none() {
                 let cause = format!(
                     "a real card must be told how to command its drive; give --machine a file \
@@ -61,15 +67,21 @@ impl<B: Bus> Card<B> {
 
     /// An axis whose counts are about to mean something else is no longer homed.
     pub(super) fn forget_rewired_homes(&mut self, values: &[Value]) -> Result<(), Error> {
-        let mut rewired = [false; AXES];
-        for (number, is_rewired) in rewired.iter_mut().enumerate() {
-            let length = encoder::LENGTH.mask();
+        let length = encoder::LENGTH.mask();
+        let mut meanings = Vec::new();
+        for number in 0..AXES {
             for (register, mask) in [(pins::INTERFACE, COUNTING), (pins::ENCODER, length)] {
                 let offset = pins::offset(register, number);
-                if let Some(value) = values.iter().find(|value| value.offset == offset) {
-                    *is_rewired |= (self.bus.read(offset)? ^ value.word) & mask != 0;
-                }
+                let value = values.iter().find(|value| value.offset == offset);
+                meanings.extend(value.map(|value| (number, value, mask)));
             }
+        }
+        let offsets: Vec<u32> = meanings.iter().map(|(_, value, _)| value.offset).collect();
+        let mut words = vec![0; offsets.len()];
+        self.bus.read_many(&offsets, &mut words)?;
+        let mut rewired = [false; AXES];
+        for ((number, value, mask), word) in meanings.into_iter().zip(words) {
+            rewired[number] |= (word ^ value.word) & mask != 0;
         }
         self.forget_home(rewired)
     }

@@ -1,11 +1,15 @@
 //! What the card's pins are wired to, and what those interfaces can carry.
 
 mod feedback;
+mod fit;
 mod output;
+mod pin_test;
 mod registers;
 mod timing;
 
 pub use feedback::{Parity, SsiTrailer};
+pub(crate) use fit::{check_fit, pin_out_of};
+pub use pin_test::{PinFlaw, PinTest};
 pub use registers::PinRegisters;
 
 /// The level at which a switch is active. Every input of the board is pulled up.
@@ -39,6 +43,8 @@ pub struct Wiring {
     pub power_pwm_hz: f64,
     /// The DACs' serial clock is no faster than this.
     pub dac_clock_hz: f64,
+    /// The fault signals of a galvo's two amplifiers.
+    pub galvo_fault: Sense,
 }
 
 impl Default for Wiring {
@@ -52,6 +58,7 @@ impl Default for Wiring {
             reverse_spindle_encoder: false,
             power_pwm_hz: 5000.0,
             dac_clock_hz: 12.5e6,
+            galvo_fault: Sense::Ignored,
         }
     }
 }

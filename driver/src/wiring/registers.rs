@@ -31,6 +31,10 @@ impl PinRegisters {
                     let timing = timing(format!("axis.{}", AXIS_NAMES[number]));
                     registers.add_axis(number, axis, output, &timing, dac_half_period)?;
                 }
+                _ if setup.is_mirror(number) => {
+                    let fault = interface::DRIVE_FAULT.put(code(setup.wiring.galvo_fault));
+                    registers.add(pins::INTERFACE, number, fault);
+                }
                 _ => registers.add(pins::INTERFACE, number, 0),
             }
         }
@@ -98,7 +102,8 @@ impl PinRegisters {
 }
 
 impl Setup {
-    /// Whether the outputs and encoders can carry the rate and the speeds, on the usual card.
+    /// Whether the outputs and encoders can carry the rate and the speeds, at the simulator's clock.
+    /// [`Card::open`](crate::Card::open) checks again, at the card's.
     pub fn check_wiring(&self) -> Result<(), WiringError> {
         PinRegisters::new(self, truefeed_abi::map::CLOCK_HZ.into()).map(drop)
     }

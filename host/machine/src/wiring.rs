@@ -11,6 +11,7 @@ pub fn read_shared(section: &mut Section) -> Wiring {
     let mut wiring = Wiring::default();
     read_sense(section, "emergency_stop", &mut wiring.emergency_stop);
     read_sense(section, "probe", &mut wiring.probe);
+    read_sense(section, "galvo_fault", &mut wiring.galvo_fault);
     for (key, bound, value) in [
         ("switch_filter_s", SECONDS, &mut wiring.switch_filter_s),
         ("probe_filter_s", SECONDS, &mut wiring.probe_filter_s),

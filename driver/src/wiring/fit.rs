@@ -1,0 +1,187 @@
+//! Whether a machine fits the pin-out that a card was built with.
+
+use truefeed_abi::pin_out::{self, PinOut, Signal};
+use truefeed_path::AXIS_NAMES;
+
+use super::{AxisWiring, Encoder, Output, Sense};
+use crate::galvo::GalvoSetup;
+use crate::{Error, Setup};
+
+/// The mirrors' ADC takes this long from sampling to its last bit.
+const SHORTEST_ANALOG_TICK_NS: u64 = 830;
+
+/// Its 16 bits, less 1% in which it can still see a mirror pass the field's edge.
+const FARTHEST_COUNT: f64 = 32_440.0;
+
+/// The pin-out that the `PIN_OUT` register names, if the card has a choice of them.
+pub(crate) fn pin_out_of(number: u32) -> Result<Option<&'static PinOut>, Error> {
+    match PinOut::numbered(number) {
+        None if number != 0 => Err(Error::Setup(format!(
+            "the card has pin-out {number}, which this driver does not know; use the truefeed \
+             that its bitstream was built from"
+        ))),
+        known => Ok(known),
+    }
+}
+
+/// Refuses a set-up that needs a pin which `pin_out` lacks, or more than its converters can do.
+pub(crate) fn check_fit(setup: &Setup, pin_out: &PinOut, clock_hz: u32) -> Result<(), Error> {
+    let needs = needs(setup);
+    let lacking = |pin_out: &PinOut| needs.iter().find(|need| pin_out.find(need.1).is_none());
+    if let Some((user, signal)) = lacking(pin_out) {
+        let cure = match pin_out::ALL.iter().find(|other| lacking(other).is_none()) {
+            Some(other) => format!("load the bitstream of `./dev bitstream {}`", other.name),
+            None => "no pin-out fits this machine, so see docs/pin-outs.md".into(),
+        };
+        return Err(Error::Setup(format!(
+            "{user} needs the pin {signal}, which the card's `{}` pin-out lacks; {cure}",
+            pin_out.name
+        )));
+    }
+    match setup.galvo {
+        Some(galvo) if galvo.head.is_none() => check_converters(&galvo, setup.rate_hz, clock_hz),
+        _ => Ok(()),
+    }
+}
+
+/// Each pin that the set-up uses, with what uses it.
+fn needs(setup: &Setup) -> Vec<(String, Signal)> {
+    let mut needs = Vec::new();
+    if let Some(galvo) = &setup.galvo {
+        let signal = galvo.head.map_or(Signal::AdcClock, |_| Signal::Xy2(0));
+        let faults = [0, 1].map(|n| (setup.wiring.galvo_fault, Signal::DriveFault(n)));
+        let signals = [signal].into_iter().chain(wired(faults));
+        needs.extend(signals.map(|signal| ("the galvo".to_owned(), signal)));
+    }
+    for (number, axis) in setup.present().filter(|&(n, _)| !setup.is_mirror(n)) {
+        let name = format!("axis {}", AXIS_NAMES[number].to_ascii_uppercase());
+        let signals = axis_signals(number, &axis.wiring).into_iter();
+        needs.extend(signals.map(|signal| (name.clone(), signal)));
+    }
+    let shared = [
+        (setup.wiring.emergency_stop, Signal::EmergencyStop),
+        (setup.wiring.probe, Signal::Probe),
+    ];
+    let spindle = (0..3).filter(|_| setup.spindle_counts_per_turn > 0.0);
+    let signals = wired(shared).chain(spindle.map(Signal::SpindleEncoder));
+    needs.extend(signals.map(|signal| ("the machine".to_owned(), signal)));
+    needs
+}
+
+fn axis_signals(axis: usize, wiring: &AxisWiring) -> Vec<Signal> {
+    use Signal::*;
+    let mut signals = vec![Pulse(axis), Direction(axis), Enable(axis)];
+    signals.extend((wiring.output == Some(Output::Dac)).then_some(DacClock));
+    match wiring.encoder {
+        Encoder::None => {}
+        Encoder::Quadrature { .. } => signals.extend([EncoderA(axis), EncoderB(axis)]),
+        Encoder::Absolute { .. } => signals.extend([EncoderA(axis), EncoderClock(axis)]),
+    }
+    signals.extend(wired([
+        (wiring.limit, Limit(axis)),
+        (wiring.home, Home(axis)),
+        (wiring.drive_fault, DriveFault(axis)),
+    ]));
+    signals
+}
+
+fn wired<const N: usize>(switches: [(Sense, Signal); N]) -> impl Iterator<Item = Signal> {
+    let switches = switches.into_iter();
+    switches.filter_map(|(sense, signal)| (sense != Sense::Ignored).then_some(signal))
+}
+
+fn check_converters(galvo: &GalvoSetup, rate_hz: f64, clock_hz: u32) -> Result<(), Error> {
+    let least_clocks = (u64::from(clock_hz) * SHORTEST_ANALOG_TICK_NS).div_ceil(1_000_000_000);
+    if (f64::from(clock_hz) / rate_hz).round() < least_clocks as f64 {
+        let most = u64::from(clock_hz) / least_clocks;
+        return Err(Error::Setup(format!(
+            "the galvo's ADC cannot sample at {rate_hz} Hz; choose a rate of at most {most} Hz"
+        )));
+    }
+    let edge = galvo.field[0].abs().max(galvo.field[1].abs());
+    if edge * galvo.counts_per_unit > FARTHEST_COUNT {
+        return Err(Error::Setup(format!(
+            "the galvo's field reaches {} counts, and its 16-bit ADC allows {FARTHEST_COUNT}; \
+             scale the sensors to a counts_per_unit of at most {}",
+            edge * galvo.counts_per_unit,
+            (FARTHEST_COUNT / edge * 100.0).floor() / 100.0
+        )));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::AxisSetup;
+    use crate::galvo::Head;
+    use truefeed_abi::pin_out::{MARKER, MILL};
+
+    fn machine(axes: &[usize]) -> Setup {
+        let mut axis = AxisSetup::new(1000.0, 100.0, 1e3, 1e5);
+        axis.wiring.output = Some(Output::Dac);
+        axis.wiring.drive_fault = Sense::Low;
+        let axes = std::array::from_fn(|n| axes.contains(&n).then(|| axis.clone()));
+        Setup::new(1e6, axes)
+    }
+
+    fn marker(counts_per_unit: f64) -> Setup {
+        let mut setup = machine(&[0, 1, 2, 3, 4, 5]);
+        setup.galvo = Some(GalvoSetup::new(counts_per_unit, [-60.0, 50.0], 4e4, 0.002));
+        setup
+    }
+
+    fn verdict(setup: &Setup, pin_out: &PinOut) -> String {
+        check_fit(setup, pin_out, 100_000_000).map_or_else(|e| e.to_string(), |()| "fits".into())
+    }
+
+    #[test]
+    fn a_machine_that_lacks_a_pin_is_sent_to_the_pin_out_that_has_it() {
+        let mut mill = machine(&[0, 1, 2, 3, 4, 5]);
+        assert_eq!(verdict(&mill, &MILL), "fits");
+        assert_eq!(verdict(&marker(540.0), &MARKER), "fits");
+        assert_eq!(verdict(&machine(&[2, 3]), &MARKER), "fits");
+        assert_eq!(
+            verdict(&mill, &MARKER),
+            "axis X needs the pin pulse[0], which the card's `marker` pin-out lacks; \
+             load the bitstream of `./dev bitstream mill`"
+        );
+        assert!(verdict(&marker(540.0), &MILL).ends_with("`./dev bitstream marker`"));
+
+        mill.axes[3].as_mut().unwrap().wiring.encoder = Encoder::Absolute {
+            biss: true,
+            bits: 26,
+            gray: false,
+            clock_hz: 1e6,
+            delay_s: 0.0,
+            recovery_s: 0.0,
+            zero: None,
+        };
+        let refusal = verdict(&mill, &MILL);
+        assert!(refusal.starts_with("axis A needs the pin encoder_clock[3]"));
+        assert!(refusal.contains("no pin-out fits"));
+    }
+
+    #[test]
+    fn the_converters_bound_the_rate_and_the_field_but_not_those_of_a_head() {
+        let mut setup = marker(1000.0);
+        assert!(verdict(&setup, &MARKER).ends_with("counts_per_unit of at most 540.66"));
+        setup = marker(540.66);
+        setup.rate_hz = 1_204_819.0;
+        assert_eq!(verdict(&setup, &MARKER), "fits");
+        setup.rate_hz = 1.22e6;
+        assert!(verdict(&setup, &MARKER).ends_with("at most 1204819 Hz"));
+
+        setup = marker(1000.0);
+        setup.rate_hz = 1.5e6;
+        setup.galvo.as_mut().unwrap().head = Some(Head::Bits18);
+        assert_eq!(verdict(&setup, &MARKER), "fits");
+    }
+
+    #[test]
+    fn a_pin_out_from_a_later_gateware_is_refused() {
+        assert_eq!(pin_out_of(0).unwrap(), None);
+        assert_eq!(pin_out_of(2).unwrap(), Some(&MARKER));
+        assert!(pin_out_of(99).is_err());
+    }
+}
