@@ -24,6 +24,7 @@
 //! [`Step`]: truefeed_path::Step
 
 mod flow;
+mod geometry;
 mod input;
 mod interpreter;
 mod limits;

@@ -32,3 +32,10 @@ pub const VALUE: f64 = 1e9;
 pub const FEED: f64 = 1e-9;
 /// The size of a tool table or offsets file.
 pub const TABLE_BYTES: u64 = 4 << 20;
+/// The steps between two moves in the plane, under cutter compensation.
+pub const STEPS_HELD: usize = 10_000;
+/// The moves of a lathe cycle's profile, and the passes of G70.
+pub const PROFILE_MOVES: usize = 10_000;
+pub const FINISHING_PASSES: u32 = 1000;
+/// Cutter compensation looks this many cuts back for a neck.
+pub const MOVES_RECALLED: usize = 32;

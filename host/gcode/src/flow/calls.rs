@@ -34,12 +34,7 @@ impl Call {
 }
 
 impl Flow {
-    pub(super) fn call(
-        &mut self,
-        label: Label,
-        arguments: &[f64],
-        context: &mut Context,
-    ) -> Result {
+    pub fn call(&mut self, label: Label, arguments: &[f64], context: &mut Context) -> Result {
         self.enter(label, None, context)?;
         context.machine.enter_scope(arguments);
         Ok(())

@@ -8,7 +8,7 @@ use truefeed_files::Problem;
 
 use crate::machine::{Fingerprint, Machine};
 use crate::source::{Place, Source};
-use crate::syntax::{Cursor, Keyword, Label, Statement};
+use crate::syntax::{Cursor, Keyword, Label, Scope, Statement};
 use crate::{Result, limits};
 use calls::Call;
 
@@ -43,7 +43,7 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     /// The statement on the line last read, and the values in brackets after it.
-    fn statement(&self) -> Result<(Statement, Vec<f64>)> {
+    fn statement(&mut self) -> Result<(Statement, Vec<f64>)> {
         let mut cursor = Cursor::new(&self.source.text);
         cursor.start(false);
         let statement = cursor.statement(Some(self.machine))?;
@@ -60,6 +60,9 @@ impl Context<'_> {
             values.push(cursor.bracketed(self.machine, 0)?);
         }
         cursor.finish_statement()?;
+        if self.machine.take_doubt() {
+            return Err(self.machine.needs_skipped());
+        }
         Ok((statement, values))
     }
 

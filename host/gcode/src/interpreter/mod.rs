@@ -135,7 +135,8 @@ impl Interpreter {
         self.machine = session.lock().clone();
         self.machine.abandon();
         (self.machine.settings.start, self.machine.settings.probing) = (start, probing);
-        (self.machine.position, self.manual, self.skipping) = (start, true, None);
+        self.machine.set_position(start);
+        (self.manual, self.skipping) = (true, None);
         self
     }
 
@@ -179,6 +180,11 @@ impl Interpreter {
         (self.steps_taken == steps_before).then_some(wait)
     }
 
+    /// Whether an M66 has had its input assumed, so that a run may go otherwise.
+    pub fn has_assumed_input(&self) -> bool {
+        self.machine.inputs.are_assumed()
+    }
+
     /// Gives the awaited input's level, before the next step is asked for. `None` means that the
     /// time ran out.
     pub fn report_input(&mut self, level: Option<bool>) -> Result {
@@ -192,17 +198,21 @@ impl Interpreter {
     /// Says where the machine is, after a probe, a jog or a stop. Call it only when every step of
     /// the last line has been taken.
     pub fn set_position(&mut self, position: Point) {
-        self.machine.position = position;
+        self.machine.set_position(position);
     }
 
     /// Where the lines read so far leave the machine, in machine coordinates.
     pub fn position(&self) -> Point {
-        self.machine.position
+        self.machine.tool_position()
     }
 
-    /// A machine position in the current work coordinates, in mm and degrees.
+    /// A machine position in the current work coordinates, in mm and degrees. After a step that
+    /// cutter compensation has held back, they are those of that step's line.
     pub fn to_work(&self, position: Point) -> Point {
-        self.machine.frame.to_work(position)
+        match self.machine.stream.released {
+            (count, frame) if (1..=count).contains(&self.steps_taken) => frame.to_work(position),
+            _ => self.machine.frame.to_work(position),
+        }
     }
 
     /// How coordinates are written, as the lines read so far leave it.
@@ -267,10 +277,10 @@ impl Iterator for Interpreter {
                 self.errors_yielded += 1;
                 return Some(Err(problem.clone()));
             }
+            self.steps_taken = 0;
             if self.finished {
                 return None;
             }
-            self.steps_taken = 0;
             match self.scout() {
                 Ok(()) if self.finished => {}
                 Ok(()) => self.advance(),

@@ -5,7 +5,7 @@ use truefeed_files::Problem;
 use super::Interpreter;
 use crate::flow::Context;
 use crate::machine::Next;
-use crate::syntax::{Cursor, Start, other_language};
+use crate::syntax::{Cursor, Label, Start, other_language};
 use crate::{Result, limits};
 
 impl Interpreter {
@@ -13,6 +13,7 @@ impl Interpreter {
     pub(super) fn advance(&mut self) {
         let before = self.manual.then(|| self.machine.clone());
         let rereads = self.source.rereads;
+        (self.machine.blame, self.machine.stream.released.0) = (None, 0);
         if let Err(problem) = self.line() {
             (self.finished, self.is_broken_off) = (true, true);
             self.fail(problem);
@@ -30,10 +31,13 @@ impl Interpreter {
             }
             self.machine.discard_steps();
         } else if let Some(skipping) = &mut self.skipping {
-            let skipped = skipping.absorb(&mut self.machine, self.finished);
-            if let Err(problem) = skipped {
-                self.finished = true;
-                self.fail(problem);
+            match skipping.absorb(&mut self.machine, self.finished) {
+                Ok(false) => {}
+                Ok(true) => self.skipping = None,
+                Err(problem) => {
+                    self.finished = true;
+                    self.fail(problem);
+                }
             }
         }
     }
@@ -45,13 +49,15 @@ impl Interpreter {
         }
         self.check_work()?;
         self.machine.line = self.source.main_line();
-        let (line, in_main) = (self.machine.line, self.source.in_main());
-        if let Some(skipping) = self
-            .skipping
-            .take_if(|skipping| in_main && skipping.line == line)
-            && self.errors.is_empty()
+        self.machine.place = Some(self.source.before);
+        if let Some(skipping) = &mut self.skipping
+            && skipping.is_at(self.machine.line)
+            && self.source.in_main()
+            && self.machine.profile.is_none()
+            && (!self.errors.is_empty()
+                || skipping.arrive(&mut self.machine, self.flow.repeats())?)
         {
-            skipping.approach(&mut self.machine, self.flow.repeats())?;
+            self.skipping = None;
         }
         let mut cursor = Cursor::new(&self.source.text);
         match cursor.start(self.machine.settings.block_delete) {
@@ -72,10 +78,17 @@ impl Interpreter {
                 self.warn(Problem::warning(cause).with_cure(cure));
                 Ok(())
             }
-            Start::Statement => self.flow.execute(&mut Context {
-                source: &mut self.source,
-                machine: &mut self.machine,
-            }),
+            Start::Statement => {
+                self.flow.execute(&mut Context {
+                    source: &mut self.source,
+                    machine: &mut self.machine,
+                })?;
+                if let Err(problem) = self.machine.finish_profile() {
+                    self.machine.lose_track();
+                    self.fail(problem);
+                }
+                Ok(())
+            }
             Start::Block => {
                 let ignored = &self.machine.settings.ignored_m_codes;
                 let parsed = self.block.parse(cursor, &self.machine, ignored);
@@ -95,16 +108,15 @@ impl Interpreter {
     }
 
     fn follow(&mut self, next: Next) -> Result {
+        let mut context = Context {
+            source: &mut self.source,
+            machine: &mut self.machine,
+        };
         match next {
+            Next::Profile(number) => self.flow.call(Label::Number(number), &[], &mut context),
             Next::Line => Ok(()),
             Next::End => self.end(),
-            Next::Call { number, passes } => {
-                let mut context = Context {
-                    source: &mut self.source,
-                    machine: &mut self.machine,
-                };
-                self.flow.call_numbered(number, passes, &mut context)
-            }
+            Next::Call { number, passes } => self.flow.call_numbered(number, passes, &mut context),
             Next::Return if self.flow.leave_numbered(&mut self.source)? => Ok(()),
             Next::Return => {
                 self.warn(
@@ -159,7 +171,7 @@ impl Interpreter {
         self.flow.end_of_file(&mut self.source)?;
         if self.manual {
             self.finished = true;
-            return Ok(());
+            return self.machine.end_typed_lines();
         }
         if self.percent != Some((false, self.blocks)) && self.errors.is_empty() {
             let warning = match self.blocks {
@@ -179,7 +191,7 @@ impl Interpreter {
     }
 
     pub(super) fn fail(&mut self, problem: Problem) {
-        let problem = self.source.locate(problem);
+        let problem = self.locate(problem);
         if let Some(problem) = self.other_language() {
             self.finished = true;
             return self.errors.push(problem);
@@ -197,6 +209,16 @@ impl Interpreter {
             let last = Problem::error(cause).with_cure("fix those above, and check again");
             self.errors.push(last.in_file(self.source.name()));
         }
+    }
+
+    /// Puts a problem on the line last read, or on an earlier one that the machine blames.
+    fn locate(&mut self, problem: Problem) -> Problem {
+        let Some(place) = self.machine.blame else {
+            return self.source.locate(problem);
+        };
+        let bookmark = self.source.bookmark();
+        let located = self.source.locate_at(place, problem);
+        self.source.go_back(bookmark).err().unwrap_or(located)
     }
 
     /// At the first error, looks for a sign that the whole program is for another control.
@@ -218,7 +240,8 @@ impl Interpreter {
             .iter()
             .all(|old| old.cause() != warning.cause());
         if is_new && self.warnings.len() < limits::WARNINGS {
-            self.warnings.push(self.source.locate(warning));
+            let warning = self.locate(warning);
+            self.warnings.push(warning);
         } else if is_new && self.warnings.len() == limits::WARNINGS {
             let cause = format!("there are more than {} warnings", limits::WARNINGS);
             let last = Problem::warning(cause).with_cure("fix those above, and check again");

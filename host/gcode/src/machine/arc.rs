@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use truefeed_files::Problem;
-use truefeed_path::{Arc, Curve, Plane, Point};
+use truefeed_path::{Arc, Curve, Point};
 
 use super::Machine;
 use super::modes::code;
@@ -31,22 +31,39 @@ impl Machine {
         let [first, second, _] = self.modes.plane.axes();
         let start_is_lost = !self.modes.incremental && (self.lost[first] || self.lost[second]);
         let end = self.target(block)?;
-        let sense = if motion == code::CLOCKWISE { -1.0 } else { 1.0 };
         let shape = self.check_arc_words(block).and_then(|turns| {
             let feed = self.feed(block, false)?;
-            match self.centre(end, sense, block) {
-                Ok(centre) => Ok((Curve::Arc(self.sweep(centre, end, sense, turns)), feed)),
+            match self.arc_to(end, motion, turns, block) {
+                Ok(arc) => Ok((Some(arc), feed)),
                 // After an error no step is yielded, and this one would only echo that error.
-                Err(_) if start_is_lost => Ok((Curve::Line, feed)),
+                Err(_) if start_is_lost => Ok((None, feed)),
                 Err(problem) => Err(problem),
             }
         });
-        let (curve, feed) = shape.inspect_err(|_| self.position = end)?;
-        self.travel(end, curve, feed, self.modes.corner)
+        let shape = shape.inspect_err(|_| {
+            self.position = end;
+            self.stream.lose_track();
+        });
+        match shape? {
+            (Some(arc), feed) => self.travel_arc(end, arc, feed),
+            (None, feed) => self.travel(end, Curve::Line, feed, self.modes.corner),
+        }
+    }
+
+    pub(super) fn arc_to(
+        &mut self,
+        end: Point,
+        motion: u32,
+        turns: u32,
+        block: &Block,
+    ) -> Result<Arc> {
+        let sense = if motion == code::CLOCKWISE { -1.0 } else { 1.0 };
+        let centre = self.centre(end, sense, block)?;
+        Ok(self.sweep(centre, end, sense, turns))
     }
 
     /// Checks what does not depend on where the arc starts, and gives the count of turns.
-    fn check_arc_words(&self, block: &Block) -> Result<u32> {
+    pub(super) fn check_arc_words(&self, block: &Block) -> Result<u32> {
         let [first, second, normal] = self.modes.plane.axes().map(|axis| CENTRE_LETTERS[axis]);
         let plane = GCode(self.modes.plane_code());
         let pair = || {
@@ -87,14 +104,6 @@ impl Machine {
             }
             _ => {}
         }
-        if self.frame.is_rotated() && self.modes.plane != Plane::Xy {
-            let cause = format!("an arc in the {plane} plane cannot be rotated about Z");
-            return Err(block.g_error(
-                GGroup::Motion,
-                cause,
-                "use lines, or remove the rotation with G10 L2 R0",
-            ));
-        }
         match block.whole(b'P')?.unwrap_or(1) {
             turns @ 1..=limits::ARC_TURNS => Ok(turns),
             _ => {
@@ -104,14 +113,13 @@ impl Machine {
         }
     }
 
-    /// A point on the plane's first and second axes.
-    fn in_plane(&self, point: Point) -> [f64; 2] {
-        let [first, second, _] = self.modes.plane.axes();
-        [point[first], point[second]]
+    fn pair(&self, point: Point) -> [f64; 2] {
+        let at = self.in_plane(point);
+        [at.x, at.y]
     }
 
     fn centre(&mut self, end: Point, sense: f64, block: &Block) -> Result<[f64; 2]> {
-        let (start, end) = (self.in_plane(self.position), self.in_plane(end));
+        let (start, end) = (self.pair(self.position), self.pair(end));
         if let Some(radius) = self.length(block, b'R') {
             return self.centre_from_radius(start, end, radius, sense, block);
         }
@@ -120,7 +128,7 @@ impl Machine {
         for axis in [first, second] {
             words[axis] = self.length(block, CENTRE_LETTERS[axis]);
         }
-        let centre = self.in_plane(match self.modes.absolute_centres {
+        let centre = self.pair(match self.modes.absolute_centres {
             true => self.frame.place(self.position, words),
             false => self.frame.step(self.position, words),
         });
@@ -200,7 +208,7 @@ impl Machine {
     }
 
     fn sweep(&self, centre: [f64; 2], end: Point, sense: f64, turns: u32) -> Arc {
-        let (start, end) = (self.in_plane(self.position), self.in_plane(end));
+        let (start, end) = (self.pair(self.position), self.pair(end));
         let spoke = [start[0] - centre[0], start[1] - centre[1]];
         // Working from the chord keeps the angle exact when it is tiny or the radius is huge.
         let chord = [end[0] - start[0], end[1] - start[1]];

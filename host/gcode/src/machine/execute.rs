@@ -23,17 +23,25 @@ pub enum Next {
         number: u32,
         passes: u32,
     },
+    /// A lathe cycle reads the subroutine with this number.
+    Profile(u32),
     /// M99.
     Return,
 }
 
 impl Machine {
     pub fn execute(&mut self, block: &Block) -> Result<Next> {
+        if self.profile.is_some() {
+            return self.trace(block).map(|()| Next::Line);
+        }
         let motion = self.motion_of(block);
-        let set_up = self.set_up(block);
+        let set_up = self.set_up(block, *motion.as_ref().unwrap_or(&None));
         let motion = motion.and_then(|motion| set_up.map(|()| motion));
         let motion = motion.inspect_err(|_| {
-            self.modes.motion = block.g(GGroup::Motion).unwrap_or(self.modes.motion);
+            let written = block
+                .g(GGroup::Motion)
+                .filter(|&motion| !code::has_profile(motion));
+            self.modes.motion = written.unwrap_or(self.modes.motion);
             self.lose_track();
         })?;
         match motion {
@@ -45,27 +53,24 @@ impl Machine {
             }
         }
         self.send_outputs(self.cuts())?;
-        match self.is_cut_short {
-            true => Ok(Next::End),
-            false => self.stop(block),
+        match &self.profile {
+            _ if self.is_cut_short => Ok(Next::End),
+            Some(profile) => Ok(Next::Profile(profile.subroutine)),
+            None => self.stop(block),
         }
     }
 
     /// Everything that comes before the motion.
-    fn set_up(&mut self, block: &Block) -> Result {
-        for (parameter, value, span) in &block.assignments {
-            let assigned = self.assign(parameter, *value);
-            assigned.map_err(|problem| problem.with_label(span.clone(), ""))?;
-        }
-        for comment in &block.comments {
-            self.comment(comment)?;
-        }
+    fn set_up(&mut self, block: &Block, motion: Option<u32>) -> Result {
+        self.assign_and_comment(block)?;
         self.set_feed(block)?;
         self.set_speed(block)?;
         self.select_tool(block)?;
         if !block.has_setup_codes() {
-            return Ok(());
+            self.doubt_block(motion, block);
+            return self.check_compensated(motion, block);
         }
+        self.end_compensation(block)?;
         self.change_tool(block)?;
         self.spare_tool_words(block)?;
         self.switch_outputs(block)?;
@@ -82,7 +87,8 @@ impl Machine {
             self.dwell(seconds)?;
         }
         self.set_modes(block)?;
-        self.cutter_radius(block)?;
+        self.start_compensation(block)?;
+        self.check_compensated(motion, block)?;
         self.tool_length(block)?;
         if let Some(code) = block.g(GGroup::System) {
             self.select_system(if code <= 590 {
@@ -91,7 +97,21 @@ impl Machine {
                 code - 585
             } as usize);
         }
+        self.rotate(block)?;
+        self.doubt_block(motion, block);
         self.origins(block)
+    }
+
+    pub(super) fn assign_and_comment(&mut self, block: &Block) -> Result {
+        for assignment in &block.assignments {
+            let assigned = self.assign(&assignment.parameter, assignment.value);
+            assigned.map_err(|problem| problem.with_label(assignment.span.clone(), ""))?;
+            self.doubt_parameter(&assignment.parameter, assignment.is_doubtful);
+        }
+        block
+            .comments
+            .iter()
+            .try_for_each(|comment| self.comment(comment))
     }
 
     fn comment(&mut self, comment: &Comment) -> Result {
@@ -124,7 +144,7 @@ impl Machine {
         Ok(())
     }
 
-    fn set_modes(&mut self, block: &Block) -> Result {
+    pub(super) fn set_modes(&mut self, block: &Block) -> Result {
         if let Some(code) = block.g(GGroup::Units) {
             self.set_units(code, block);
         }
@@ -219,9 +239,22 @@ impl Machine {
         Ok(Next::Line)
     }
 
+    /// What the end of typed lines does. Modes carry on, but no move can be held back.
+    pub fn end_typed_lines(&self) -> Result {
+        match self.modes.cutter {
+            Some(_) => Err(Problem::error(
+                "cutter compensation is still on, and needs to see the next move",
+            )
+            .with_cure("give the whole contour at once, with its G40")),
+            None => Ok(()),
+        }
+    }
+
     /// What M2 does, and any other end of a program.
     pub fn end_program(&mut self) -> Result {
         self.select_motion(code::NONE)?;
+        self.set_cutter(None)?;
+        self.frame.local = None;
         if self.digital != self.digital_at_move {
             let cause = "the last M62 or M63 has no move after it, and switches nothing";
             self.warn(cause, "use M64 or M65");

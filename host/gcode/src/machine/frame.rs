@@ -1,8 +1,9 @@
-//! Work coordinates: machine = turn(work + shift) + origin + tool.
+//! Work coordinates: machine = turn(local turn(work) + shift) + origin + tool.
 
-use truefeed_path::{AXES, Point};
+use truefeed_path::{AXES, Plane, Point};
 
 use crate::WorkOffset;
+use crate::geometry::Vector;
 
 /// A value for some of the axes.
 pub type Words = [Option<f64>; AXES];
@@ -16,6 +17,8 @@ pub struct Frame {
     /// G43.
     pub tool: Point,
     pub has_tool: bool,
+    /// G68: the centre in work coordinates, and the angle in radians.
+    pub local: Option<(Vector, f64)>,
     origin: Point,
     /// The sine and cosine of the rotation, if there is one.
     rotation: Option<(f64, f64)>,
@@ -29,15 +32,31 @@ impl Frame {
     }
 
     pub fn is_rotated(&self) -> bool {
-        self.rotation.is_some()
+        self.rotation.is_some() || self.local.is_some_and(|(_, angle_rad)| angle_rad != 0.0)
     }
 
     /// A direction in work X and Y, as the machine sees it.
     pub fn turn(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let Vector { x, y } = match self.local {
+            Some((_, angle_rad)) => Vector::new(x, y).turned(angle_rad),
+            None => Vector::new(x, y),
+        };
+        self.turn_system([x, y])
+    }
+
+    fn turn_system(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         match self.rotation {
             Some((sin, cos)) => [x * cos - y * sin, x * sin + y * cos],
             None => [x, y],
         }
+    }
+
+    /// Applies G68 with a `sense` of 1, and undoes it with -1.
+    fn turn_locally(&self, point: Point, sense: f64) -> Point {
+        self.local.map_or(point, |(centre, angle_rad)| {
+            let spoke = Vector::of(point, Plane::Xy) - centre;
+            (centre + spoke.turned(sense * angle_rad)).into_point(point, Plane::Xy)
+        })
     }
 
     pub fn to_work(self, machine: Point) -> Point {
@@ -47,23 +66,28 @@ impl Frame {
             let [x, y, ..] = point;
             (point[0], point[1]) = (x * cos + y * sin, y * cos - x * sin);
         }
-        std::array::from_fn(|axis| point[axis] - self.shift[axis])
+        self.turn_locally(
+            std::array::from_fn(|axis| point[axis] - self.shift[axis]),
+            -1.0,
+        )
     }
 
     /// Where `from` comes to when the given axes take these work coordinates. The other axes keep
     /// their values to the last bit.
-    pub fn place(&self, from: Point, mut words: Words) -> Point {
-        for (word, shift) in words.iter_mut().zip(self.shift) {
-            *word = word.map(|value| value + shift);
-        }
+    pub fn place(&self, from: Point, words: Words) -> Point {
+        let mut shifted: Words =
+            std::array::from_fn(|axis| words[axis].map(|value| value + self.shift[axis]));
         if self.is_rotated() && (words[0].is_some() || words[1].is_some()) {
             let work = self.to_work(from);
-            let [x, y] =
-                self.turn([0, 1].map(|axis| words[axis].unwrap_or(work[axis] + self.shift[axis])));
-            (words[0], words[1]) = (Some(x), Some(y));
+            let work = self.turn_locally(
+                std::array::from_fn(|axis| words[axis].unwrap_or(work[axis])),
+                1.0,
+            );
+            let [x, y] = self.turn_system([0, 1].map(|axis| work[axis] + self.shift[axis]));
+            (shifted[0], shifted[1]) = (Some(x), Some(y));
         }
         std::array::from_fn(|axis| {
-            words[axis].map_or(from[axis], |value| {
+            shifted[axis].map_or(from[axis], |value| {
                 value + self.origin[axis] + self.tool[axis]
             })
         })

@@ -3,7 +3,7 @@
 use truefeed_files::Problem;
 
 use super::Machine;
-use crate::syntax::{Block, MGroup};
+use crate::syntax::{Block, MGroup, Parameter};
 use crate::{InputWait, Probing, Result, Until};
 
 /// #5399 takes the input's level, or -1 if the time ran out.
@@ -18,6 +18,12 @@ pub struct Inputs {
     assumed: Option<bool>,
 }
 
+impl Inputs {
+    pub fn are_assumed(&self) -> bool {
+        self.assumed.is_some()
+    }
+}
+
 impl Machine {
     pub(super) fn read_input(&mut self, block: &Block) -> Result {
         if block.m(MGroup::Digital) != Some(66) {
@@ -26,8 +32,13 @@ impl Machine {
         let wait = self.describe_wait(block)?;
         self.dwell(0.0)?;
         self.revision += 1;
+        if self.is_skipping && wait.is_some() {
+            self.start_doubt("M66");
+        }
+        self.doubt_parameter(&Parameter::Numbered(RESULT), self.is_skipping);
         match wait {
             None => self.parameters.unset(RESULT),
+            Some(wait) if self.is_skipping => self.skip_input(wait),
             Some(wait) if self.settings.probing == Probing::Assumed => self.assume_input(wait),
             Some(wait) => self.inputs.pending = Some((wait, self.steps.len())),
         }
@@ -80,6 +91,17 @@ impl Machine {
         }))
     }
 
+    fn skip_input(&mut self, wait: InputWait) {
+        if wait.until != Until::Now {
+            let cause = format!("the wait for input {} is skipped", wait.input);
+            self.warn(
+                cause,
+                "check that what it waits for is so before the job starts",
+            );
+        }
+        self.finish_input(None);
+    }
+
     /// Readings take turns, so that a loop which polls for either level ends.
     fn assume_input(&mut self, wait: InputWait) {
         let level = match wait.until {
@@ -108,7 +130,7 @@ impl Machine {
 
     /// `(ABORT, text)`. Where an assumed input may have led to it, a run may well get past it.
     pub(super) fn abort(&mut self, text: &str) -> Result {
-        if self.inputs.assumed.is_none() {
+        if !self.inputs.are_assumed() {
             return Err(Problem::error(format!("the program aborts: {text}")));
         }
         let cause = format!("with the inputs that the check assumes, the program aborts: {text}");

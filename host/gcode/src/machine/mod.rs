@@ -2,7 +2,9 @@
 //! into steps. All that it holds is in mm and degrees, unless it says otherwise.
 
 mod arc;
+mod compensation;
 mod cycle;
+mod doubt;
 mod execute;
 mod frame;
 mod input;
@@ -12,10 +14,12 @@ mod origins;
 mod outputs;
 mod parameters;
 mod probe;
+mod profile;
 mod spline;
 mod surface_speed;
 mod system;
 mod thread;
+mod tilted;
 mod tooling;
 mod words;
 
@@ -25,8 +29,11 @@ use std::collections::VecDeque;
 use truefeed_files::Problem;
 use truefeed_path::{AXES, Command, Nurbs, Outputs, Point, Step};
 
+use crate::source::Place;
 use crate::{Notation, Offsets, Result, Settings, ToolTable, limits};
+use compensation::Stream;
 use cycle::CycleWords;
+use doubt::Doubt;
 pub use execute::Next;
 use frame::Frame;
 use input::Inputs;
@@ -34,16 +41,34 @@ use modes::Modes;
 pub use parameters::ARGUMENTS;
 use parameters::Parameters;
 use probe::PendingProbe;
+use profile::Profile;
+
+/// Where a line is: the number that its steps get, and its place among the files.
+#[derive(Clone, Copy, Default)]
+struct Site {
+    line: u32,
+    place: Option<Place>,
+}
 
 #[derive(Clone)]
 pub struct Machine {
     pub settings: Settings,
     pub tools: ToolTable,
-    /// In machine coordinates.
+    /// Where the program has sent the tool, in machine coordinates.
     pub position: Point,
+    /// Where the tool is instead: beside the contour, or kept high after a skipped probe.
+    pub astray: Option<Point>,
     pub frame: Frame,
     /// The line that steps are put down to.
     pub line: u32,
+    pub place: Option<Place>,
+    /// The earlier line that this line's problems belong to.
+    pub blame: Option<Place>,
+    /// The line to start from has yet to come.
+    pub is_skipping: bool,
+    pub doubt: Option<Box<Doubt>>,
+    pub stream: Stream,
+    pub profile: Option<Box<Profile>>,
     /// The steps and warnings of the last block.
     pub steps: VecDeque<Step>,
     pub warnings: Vec<Problem>,
@@ -108,6 +133,13 @@ impl Machine {
             position: settings.start,
             frame,
             line: 0,
+            astray: None,
+            place: None,
+            blame: None,
+            is_skipping: settings.from_line.is_some(),
+            doubt: None,
+            stream: Stream::default(),
+            profile: None,
             steps: VecDeque::new(),
             warnings,
             sent: Outputs::default(),
@@ -143,6 +175,23 @@ impl Machine {
         }
     }
 
+    /// Where the tool is, after the steps that are not held back.
+    pub fn tool_position(&self) -> Point {
+        self.astray.unwrap_or(self.position)
+    }
+
+    /// The machine has been moved behind the program's back.
+    pub fn set_position(&mut self, position: Point) {
+        (self.position, self.astray) = (position, None);
+    }
+
+    fn site(&self) -> Site {
+        Site {
+            line: self.line,
+            place: self.place,
+        }
+    }
+
     pub fn fingerprint(&self) -> Fingerprint {
         let position = self.shows_position.get().then_some(self.position);
         Fingerprint(self.modes, position, self.frame, self.revision)
@@ -153,10 +202,14 @@ impl Machine {
             let cause = format!("this line makes over {} moves", limits::STEPS_PER_LINE);
             return Err(Problem::error(cause).with_cure("check its repeat count and depth of cut"));
         }
-        self.steps.push_back(Step {
+        let step = Step {
             line: self.line,
             command,
-        });
+        };
+        if self.stream.is_holding() {
+            return self.stream.follow(step);
+        }
+        self.steps.push_back(step);
         Ok(())
     }
 
@@ -177,11 +230,21 @@ impl Machine {
     pub fn abandon(&mut self) {
         self.steps.clear();
         (self.probe, self.inputs, self.is_cut_short) = (None, Inputs::default(), false);
+        (self.stream, self.profile, self.doubt) = (Stream::default(), None, None);
+        self.is_skipping = false;
+        if self.modes.cutter.take().is_some() {
+            self.modes.cutter_radius = 400;
+        }
         self.parameters.leave_all_scopes();
     }
 
     /// After a line that could not be read, nobody knows where the tool is.
     pub fn lose_track(&mut self) {
         self.lost = [true; AXES];
+        self.stream.lose_track();
+        self.astray = None;
+        if let Some(profile) = &mut self.profile {
+            profile.has_error = true;
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use truefeed_path::{Corner, Plane, Spindle};
 
+use super::compensation::Cutter;
 use crate::{Settings, Units};
 
 /// Motion codes, in tenths.
@@ -18,6 +19,8 @@ pub mod code {
     pub const PROBE_TOWARD: u32 = 382;
     pub const PROBE_AWAY: u32 = 384;
     pub const PROBE_AWAY_MAY_MISS: u32 = 385;
+    pub const FINISH: u32 = 700;
+    pub const FACE: u32 = 720;
     pub const CHIP_BREAK: u32 = 730;
     pub const TAP_LEFT: u32 = 740;
     pub const THREAD_CYCLE: u32 = 760;
@@ -31,6 +34,15 @@ pub mod code {
     pub const BACK_BORE: u32 = 870;
     pub const BORE_MANUAL: u32 = 880;
     pub const BORE_DWELL: u32 = 890;
+
+    pub fn is_probe(code: u32) -> bool {
+        matches!(code, PROBE_TOWARD..=PROBE_AWAY_MAY_MISS)
+    }
+
+    /// G70 to G72.2.
+    pub fn has_profile(code: u32) -> bool {
+        matches!(code, FINISH..CHIP_BREAK)
+    }
 
     pub fn is_cycle(code: u32) -> bool {
         matches!(code, CHIP_BREAK | TAP_LEFT | DRILL..=BORE_DWELL)
@@ -60,6 +72,7 @@ pub struct Modes {
     pub retract_to_start: bool,
     /// G40 to G42.1, in tenths.
     pub cutter_radius: u32,
+    pub cutter: Option<Cutter>,
     pub corner: Corner,
     pub feed_mode: FeedMode,
     /// F as it was written, and the units then in force.
@@ -88,6 +101,7 @@ impl Modes {
             diameter: false,
             retract_to_start: false,
             cutter_radius: 400,
+            cutter: None,
             corner: Corner::Blend(settings.blend_tolerance),
             feed_mode: FeedMode::PerMinute,
             feed: 0.0,

@@ -6,6 +6,7 @@ use truefeed_path::{AXES, Command, Corner, Curve, Feed, Move, Plane, Point};
 use super::Machine;
 use super::frame::Words;
 use super::modes::{FeedMode, code};
+use crate::geometry::Vector;
 use crate::syntax::{AXIS_LETTERS, Block, GCode, GGroup};
 use crate::{Result, limits};
 
@@ -57,6 +58,7 @@ impl Machine {
             code::THREAD => self.thread(block),
             code::THREAD_CYCLE => self.thread_cycle(block),
             code::PROBE_TOWARD..=code::PROBE_AWAY_MAY_MISS => self.start_probe(motion, block),
+            _ if code::has_profile(motion) => self.start_profile(motion, block),
             _ => self.canned_cycle(motion, previous == motion, block),
         }
     }
@@ -86,6 +88,7 @@ impl Machine {
 
     pub(super) fn target_of(&mut self, words: Words, block: &Block) -> Result<Point> {
         let incremental = self.modes.incremental;
+        self.doubt_target(words, block);
         for axis in (0..AXES).filter(|&axis| words[axis].is_some()) {
             if incremental {
                 self.depends_on_start |= !self.anchored[axis];
@@ -203,6 +206,9 @@ impl Machine {
     ) -> Result {
         let motion = self.checked_move(end, curve, feed, corner)?;
         self.digital = self.digital_at_move;
+        if let (Some(cutter), Some(motion)) = (self.modes.cutter, &motion) {
+            return self.compensate(cutter, motion.clone());
+        }
         match motion {
             Some(motion) if self.modes.surface_limit_rpm.is_some() => self.follow_surface(motion),
             Some(motion) => {
@@ -233,9 +239,60 @@ impl Machine {
         feed: Feed,
         corner: Corner,
     ) -> Result<Option<Move>> {
-        let start = self.position;
+        let mut motion = Move {
+            start: self.position,
+            end,
+            curve,
+            feed,
+            corner,
+            probe: None,
+        };
+        if self.astray.is_some() && self.modes.cutter.is_none() {
+            self.start_astray(&mut motion)?;
+        }
+        if self.doubt.is_some() {
+            self.guard_doubtful(&mut motion)?;
+            self.astray = (motion.end != end).then_some(motion.end).or(self.astray);
+        }
+        let moves = self.check_reach(&motion)?;
+        self.position = end;
+        Ok(moves.then_some(motion))
+    }
+
+    /// Starts a move from where the tool is, and not from where the program sent it.
+    fn start_astray(&mut self, motion: &mut Move) -> Result {
+        let (sent, plane) = (motion.start, self.modes.plane);
+        motion.start = self.astray.take().unwrap_or(sent);
+        if motion.start == sent || self.is_kept_high() {
+            return Ok(());
+        }
+        let [from, aside, to] = [sent, motion.start, motion.end].map(|at| Vector::of(at, plane));
+        if motion.curve != Curve::Line {
+            self.position = motion.end;
+            return Err(
+                Problem::error("the move that ends cutter compensation must be straight")
+                    .with_cure("leave the contour with G0 or G1 after G40"),
+            );
+        } else if from == to && !self.stream.is_lifted {
+            let cause = format!(
+                "this move ends cutter compensation, so it also goes {} sideways, on to the contour",
+                self.show((aside - from).length())
+            );
+            self.warn(
+                cause,
+                "lift the tool before G40, or lead it away in the plane",
+            );
+        }
+        Ok(())
+    }
+
+    /// Checks that the machine can make a move, and tells whether it goes anywhere.
+    pub(super) fn check_reach(&self, motion: &Move) -> Result<bool> {
+        let Move {
+            start, end, curve, ..
+        } = motion;
         let mut moves: [bool; AXES] = std::array::from_fn(|axis| end[axis] != start[axis]);
-        let plane = match &curve {
+        let plane = match curve {
             Curve::Line => None,
             Curve::Arc(arc) => Some(arc.plane),
             Curve::Cubic(_) | Curve::Nurbs(_) => Some(Plane::Xy),
@@ -261,14 +318,6 @@ impl Machine {
                 .with_cure("check the coordinate and the offsets"));
             }
         }
-        self.position = end;
-        Ok(moves.contains(&true).then_some(Move {
-            start,
-            end,
-            curve,
-            feed,
-            corner,
-            probe: None,
-        }))
+        Ok(moves.contains(&true))
     }
 }

@@ -1,9 +1,10 @@
-//! Coordinate systems and stored positions: G10, G28, G30, G52, G54 to G59.3 and G92.
+//! Coordinate systems and stored positions: G10, G28, G30, G52, G54 to G59.3, G68 and G92.
 
-use truefeed_path::{AXES, Curve, Feed, Point};
+use truefeed_path::{AXES, Curve, Feed, Plane, Point};
 
 use super::Machine;
 use super::frame::{Frame, Words};
+use crate::geometry::Vector;
 use crate::syntax::{Block, GCode, GGroup};
 use crate::{Offsets, Result};
 
@@ -23,7 +24,48 @@ impl Machine {
         for (&number, value) in &mut offsets.parameters {
             *value = self.parameters.numbered(number as usize).unwrap_or(*value);
         }
+        self.keep_known(&mut offsets);
         offsets
+    }
+
+    /// G68 and G69.
+    pub(super) fn rotate(&mut self, block: &Block) -> Result {
+        let refuse = |cause: &str, cure| Err(block.g_error(GGroup::Rotation, cause, cure));
+        match block.g(GGroup::Rotation) {
+            None => return Ok(()),
+            Some(690) => {
+                self.frame.local = None;
+                return Ok(());
+            }
+            Some(_) => {}
+        }
+        let [x, y, ..] = self.axis_words(block);
+        let Some(degrees) = block.get(b'R') else {
+            return refuse("G68 has no angle", "give it with R, as in G68 X0 Y0 R30");
+        };
+        if self.modes.plane != Plane::Xy || block.has_any(Block::mask(b"ZABC@^")) {
+            return refuse(
+                "G68 turns only the G17 plane, about the point X Y",
+                "select G17, and write it like G68 X0 Y0 R30",
+            );
+        }
+        if self.frame.local.is_some() && (self.modes.incremental || x.and(y).is_none()) {
+            return refuse(
+                "controls differ on whether this adds to the G68 in force",
+                "put G69 before it",
+            );
+        }
+        if self.modes.incremental && x.or(y).is_some() {
+            return refuse(
+                "controls differ on where the centre of G68 is under G91",
+                "put G90 before it",
+            );
+        }
+        self.doubt_rotation(block);
+        let [here_x, here_y, ..] = self.frame.to_work(self.position);
+        let centre = Vector::new(x.unwrap_or(here_x), y.unwrap_or(here_y));
+        self.frame.local = Some((centre, degrees.to_radians()));
+        Ok(())
     }
 
     pub(super) fn origins(&mut self, block: &Block) -> Result {
@@ -36,8 +78,9 @@ impl Machine {
             self.offsets.g30,
             self.offsets.g92,
         );
+        let is_doubtful = self.doubt_origins(code, block);
         match code {
-            100 => self.set_table_entry(block)?,
+            100 => self.set_table_entry(block, is_doubtful)?,
             280 => self.go_home(self.offsets.g28, block)?,
             300 => self.go_home(self.offsets.g30, block)?,
             281 => self.offsets.g28 = self.position,
@@ -71,6 +114,7 @@ impl Machine {
         let by_way_of = self.target(block)?;
         self.travel(by_way_of, Curve::Line, Feed::Rapid, self.modes.corner)?;
         let (words, mut end) = (self.axis_words(block), self.position);
+        self.doubt_position(|axis| words[axis].is_some() || !block.has_axes(), false);
         for axis in 0..AXES {
             if self.settings.axes[axis] && (words[axis].is_some() || !block.has_axes()) {
                 (end[axis], self.anchored[axis], self.lost[axis]) = (home[axis], true, false);
@@ -92,6 +136,10 @@ impl Machine {
                 cause,
                 "name the axes, or clear the offset with G92.1",
             ));
+        }
+        if self.frame.local.is_some() {
+            let cause = format!("{} cannot be used under G68", GCode(code));
+            return Err(block.g_error(GGroup::NonModal, cause, "put it before G68, or after G69"));
         }
         let mut words = self.axis_words(block);
         if code == 920 {
@@ -118,7 +166,7 @@ impl Machine {
         *offset = std::array::from_fn(|axis| offset[axis] + (self.position[axis] - would_be[axis]));
     }
 
-    fn set_table_entry(&mut self, block: &Block) -> Result {
+    fn set_table_entry(&mut self, block: &Block, is_doubtful: bool) -> Result {
         let kind = block
             .whole(b'L')?
             .filter(|kind| matches!(kind, 1 | 2 | 10 | 11 | 20));
@@ -127,7 +175,12 @@ impl Machine {
             return Err(block.g_error(GGroup::NonModal, "G10 does not say what to set", cure));
         };
         if matches!(kind, 1 | 10 | 11) {
-            return self.set_tool(kind, number, block);
+            // The table is stored, so it keeps what it had until the value is known.
+            return if is_doubtful {
+                Ok(())
+            } else {
+                self.set_tool(kind, number, block)
+            };
         }
         let spare = if kind == 2 {
             Block::mask(b"IJQ")

@@ -24,6 +24,7 @@ struct Saved {
     modes: Modes,
     system: usize,
     tool_offset: (Point, bool),
+    is_in_doubt: bool,
     restore_on_return: bool,
 }
 
@@ -138,7 +139,14 @@ impl Parameters {
 }
 
 impl Scope for Machine {
+    fn take_doubt(&self) -> bool {
+        self.doubt
+            .as_ref()
+            .is_some_and(|doubt| doubt.was_read.take())
+    }
+
     fn get(&self, parameter: &Parameter) -> Result<f64> {
+        self.note_read(parameter);
         match parameter {
             &Parameter::Numbered(number) => (self.system_numbered(number))
                 .or_else(|| self.parameters.numbered(number))
@@ -200,7 +208,7 @@ impl Machine {
         let saved = self.parameters.locals.saved;
         self.parameters.locals = self.parameters.callers.pop().unwrap_or_default();
         if let Some(saved) = saved.filter(|saved| saved.restore_on_return) {
-            self.restore(saved);
+            self.restore(saved)?;
             self.send_outputs(self.cuts())?;
         }
         Ok(())
@@ -219,13 +227,14 @@ impl Machine {
                         "save them with M70, in the same subroutine",
                     )
                 };
-                self.restore(self.parameters.locals.saved.ok_or_else(missing)?);
+                self.restore(self.parameters.locals.saved.ok_or_else(missing)?)?;
             }
             Some(code) => {
                 self.parameters.locals.saved = Some(Saved {
                     modes: self.modes,
                     system: self.offsets.active,
                     tool_offset: (self.frame.tool, self.frame.has_tool),
+                    is_in_doubt: self.is_tool_offset_in_doubt(),
                     restore_on_return: code == 73,
                 });
             }
@@ -233,7 +242,9 @@ impl Machine {
         Ok(())
     }
 
-    fn restore(&mut self, saved: Saved) {
+    fn restore(&mut self, saved: Saved) -> Result {
+        self.set_cutter(saved.modes.cutter)?;
+        self.doubt_restored(saved.is_in_doubt);
         self.modes = Modes {
             motion: self.modes.motion,
             straight: self.modes.straight,
@@ -241,5 +252,6 @@ impl Machine {
         };
         (self.frame.tool, self.frame.has_tool) = saved.tool_offset;
         self.select_system(saved.system);
+        Ok(())
     }
 }

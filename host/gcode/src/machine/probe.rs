@@ -6,7 +6,7 @@ use truefeed_path::{AXES, Command, Corner, Curve, Point, Probe};
 use super::Machine;
 use super::frame::Frame;
 use super::modes::{FeedMode, code};
-use crate::syntax::{AXIS_LETTERS, Block, GCode, GGroup};
+use crate::syntax::{AXIS_LETTERS, Block, GCode, GGroup, Parameter};
 use crate::{Probing, Result, Units};
 
 /// #5061 to #5069 take the position, and #5070 whether the probe tripped.
@@ -35,7 +35,11 @@ impl Machine {
             return Err(refuse("needs a feed in units per minute", "select G94"));
         }
         let aim = self.target(block)?;
-        let end = self.within_travel(aim, block)?;
+        let end = if self.is_skipping {
+            aim
+        } else {
+            self.within_travel(aim, block)?
+        };
         let feed = self.feed(block, self.only_rotary(end))?;
         let pending = Some(PendingProbe {
             motion,
@@ -62,9 +66,26 @@ impl Machine {
         });
         self.digital = self.digital_at_move;
         self.send_outputs(false)?;
+        if self.is_skipping {
+            self.start_doubt("probing move");
+        }
+        self.doubt_position(
+            |axis| probing.start[axis] != probing.end[axis],
+            self.is_skipping,
+        );
+        for axis in 0..AXES {
+            self.doubt_parameter(
+                &Parameter::Numbered(POSITION + axis),
+                self.is_reading_in_doubt(axis),
+            );
+        }
+        self.doubt_parameter(
+            &Parameter::Numbered(TRIPPED),
+            self.is_skipping && !must_trip(motion),
+        );
         self.push(Command::Move(probing))?;
         self.probe = pending;
-        if self.settings.probing == Probing::Assumed {
+        if self.settings.probing == Probing::Assumed || self.is_skipping {
             self.assume_probe();
         }
         Ok(())
@@ -72,7 +93,7 @@ impl Machine {
 
     /// Where the way to `aim` meets a soft limit, or else `aim`.
     fn within_travel(&mut self, aim: Point, block: &Block) -> Result<Point> {
-        let start = self.position;
+        let start = self.tool_position();
         let limits = (0..AXES).filter_map(|axis| {
             let [min, max] = self.settings.travel[axis]?;
             let limit = match aim[axis] {

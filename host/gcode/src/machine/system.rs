@@ -117,11 +117,10 @@ impl Machine {
                 .map_or(0.0, |&offset| self.in_program_units(offset, scale))
         };
         let tool = self.tools.get(self.tool).unwrap_or(&none);
-        let of_an_axis = (axis_of(MACHINE_POSITION)
-            .map(|axis| self.coordinate(self.position, axis)))
-        .or_else(|| axis_of(POSITION).map(|axis| self.work_coordinate(axis)))
-        .or_else(|| axis_of(APPLIED_OFFSET).map(|axis| offset(&self.frame.tool, axis)))
-        .or_else(|| axis_of(TOOL_OFFSET).map(|axis| offset(&tool.offset, axis)));
+        let of_an_axis = (axis_of(MACHINE_POSITION).map(|axis| self.coordinate(axis, false)))
+            .or_else(|| axis_of(POSITION).map(|axis| self.coordinate(axis, true)))
+            .or_else(|| axis_of(APPLIED_OFFSET).map(|axis| offset(&self.frame.tool, axis)))
+            .or_else(|| axis_of(TOOL_OFFSET).map(|axis| offset(&tool.offset, axis)));
         Some(match number {
             G92_ENABLED => self.frame.has_shift.into(),
             ACTIVE_SYSTEM => offsets.active as f64 + 1.0,
@@ -172,11 +171,14 @@ impl Machine {
         true
     }
 
-    fn work_coordinate(&self, axis: usize) -> f64 {
-        self.coordinate(self.frame.to_work(self.position), axis)
-    }
-
-    fn coordinate(&self, point: Point, axis: usize) -> f64 {
+    /// Where the tool is on an axis, in work or machine coordinates.
+    fn coordinate(&self, axis: usize, in_work: bool) -> f64 {
+        let point = if in_work {
+            self.frame.to_work(self.position)
+        } else {
+            self.position
+        };
+        self.note_position_read(axis, in_work);
         self.shows_position.set(true);
         point
             .get(axis)
@@ -188,10 +190,10 @@ impl Machine {
         let (name, modes) = (name.strip_prefix('_')?, &self.modes);
         let axis = |name: &str| "xyzabcuvw".chars().position(|axis| name.chars().eq([axis]));
         if let Some(axis) = axis(name) {
-            return Some(self.work_coordinate(axis));
+            return Some(self.coordinate(axis, true));
         }
         if let Some(axis) = name.strip_prefix("abs_").and_then(axis) {
-            return Some(self.coordinate(self.position, axis));
+            return Some(self.coordinate(axis, false));
         }
         let pocket = |number| {
             self.tools

@@ -1,4 +1,4 @@
-//! Tools: T, M6, M61, G40 to G43.2, G49, and G10 L1, L10 and L11.
+//! Tools: T, M6, M61, G43 to G43.2, G49, and G10 L1, L10 and L11.
 
 use truefeed_path::{AXES, Action, Spindle};
 
@@ -52,6 +52,10 @@ impl Machine {
                 };
                 self.tool = self.selected_tool.ok_or_else(missing)?;
                 self.modes.spindle = Spindle::Off;
+                // The new tool has no contour to come back to after G40.
+                if !self.is_kept_high() {
+                    self.set_position(self.tool_position());
+                }
                 self.act(Action::ToolChange(self.tool))?;
             }
             Some(_) => {
@@ -103,6 +107,7 @@ impl Machine {
                 ));
             } else if letter == b'H' && self.frame.has_tool {
                 self.frame.tool = named.offset;
+                self.doubt_tool_offset(430, block);
             } else if letter == b'H' && named.offset != [0.0; AXES] {
                 let cause = format!(
                     "H{number} does not apply the tool's length of {} until G43",
@@ -138,39 +143,13 @@ impl Machine {
         Ok(tool)
     }
 
-    pub(super) fn cutter_radius(&mut self, block: &Block) -> Result {
-        let Some(code) = block.g(GGroup::CutterRadius) else {
-            return Ok(());
-        };
-        let diameter = match code {
-            400 => 0.0,
-            410 | 420 => self.named_tool(code, b'D', block)?.diameter,
-            _ => self.length(block, b'D').ok_or_else(|| {
-                block.g_error(
-                    GGroup::CutterRadius,
-                    format!("{} has no diameter", GCode(code)),
-                    "give it with D",
-                )
-            })?,
-        };
-        if diameter != 0.0 {
-            let (code, radius) = (GCode(code), self.show(diameter / 2.0));
-            let cause = format!(
-                "cutter radius compensation ({code}) is not supported, and this tool's radius is {radius}"
-            );
-            let cure = "have the CAM system offset the path, and give the tool a diameter of 0";
-            return Err(block.g_error(GGroup::CutterRadius, cause, cure));
-        }
-        self.modes.cutter_radius = code;
-        Ok(())
-    }
-
     pub(super) fn tool_length(&mut self, block: &Block) -> Result {
         let Some(code) = block.g(GGroup::ToolLength) else {
             return Ok(());
         };
         let (number, words) = (block.whole(b'H')?, self.axis_words(block));
         self.frame.has_tool = code != 490;
+        self.doubt_tool_offset(code, block);
         match code {
             490 => self.frame.tool = [0.0; AXES],
             430 => self.frame.tool = self.named_tool(code, b'H', block)?.offset,

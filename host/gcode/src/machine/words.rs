@@ -4,6 +4,7 @@ use truefeed_files::Problem;
 
 use super::Machine;
 use super::modes::code;
+use super::profile;
 use crate::Result;
 use crate::syntax::{Block, GCode, GGroup, MGroup};
 
@@ -20,6 +21,8 @@ fn motion_words(motion: u32) -> u32 {
         NURBS => Block::mask(b"PL"),
         THREAD => Block::mask(b"K$"),
         THREAD_CYCLE => Block::mask(b"PIJKRQHEL$"),
+        FINISH => Block::mask(b"QDEP"),
+        _ if has_profile(motion) => Block::mask(b"QDIR"),
         DRILL | BORE => Block::mask(b"RL@^"),
         CHIP_BREAK | PECK => Block::mask(b"RLQ@^"),
         DRILL_DWELL | BORE_DWELL => Block::mask(b"RLP@^"),
@@ -35,6 +38,7 @@ fn setup_words(block: &Block) -> Result<u32> {
     let m = |group, codes: &[u32]| block.m(group).is_some_and(|code| codes.contains(&code));
     let takers: &[(bool, &[u8])] = &[
         (g(GGroup::Dwell, &[40]), b"P"),
+        (g(GGroup::Rotation, &[680]), b"R"),
         (g(GGroup::NonModal, &[100]), b"LPRIJQ"),
         (g(GGroup::CutterRadius, &[410, 420]), b"D"),
         (g(GGroup::CutterRadius, &[411, 421]), b"DL"),
@@ -90,9 +94,11 @@ fn axis_taker(block: &Block) -> Result<Option<u32>> {
     let tool = block
         .g(GGroup::ToolLength)
         .filter(|&code| code == 431 || code == 432 && !block.has(b'H'));
-    match (origin, tool) {
-        (Some(origin), Some(tool)) => Err(rivals(block, GGroup::ToolLength, origin, tool)),
-        _ => Ok(origin.or(tool)),
+    let rotation = block.g(GGroup::Rotation).filter(|&code| code == 680);
+    let mut takers = [origin, tool, rotation].into_iter().flatten();
+    match (takers.next(), takers.next()) {
+        (Some(first), Some(second)) => Err(rivals(block, GGroup::ToolLength, first, second)),
+        (first, _) => Ok(first),
     }
 }
 
@@ -161,6 +167,9 @@ impl Machine {
                 .then_some(mode),
             (None, _) => None,
         };
+        if let Some(cycle) = motion.filter(|&motion| code::has_profile(motion)) {
+            profile::check_dialect(cycle, block)?;
+        }
         used = claim(block, used, motion.map_or(0, motion_words))? | spare;
         if block.has(b'S') {
             used |= Block::mask(b"$");
@@ -174,6 +183,10 @@ impl Machine {
 
 fn unused(block: &Block, letter: u8) -> Problem {
     let cure = match letter {
+        b'U' | b'V' | b'W' => {
+            let cure = "use X, Y, Z, A, B and C, with G91 for incremental moves";
+            return block.error(letter, format!("there is no {} axis", letter as char), cure);
+        }
         b'E' => {
             "write numbers with no exponent; only G76 takes an E word, and there is no extruder"
         }

@@ -28,6 +28,14 @@ struct Slot<T> {
     span: Range<usize>,
 }
 
+#[derive(Debug)]
+pub struct Assignment {
+    pub parameter: Parameter,
+    pub value: f64,
+    pub span: Range<usize>,
+    pub is_doubtful: bool,
+}
+
 /// The words of one line. It is reused from line to line: the masks say which slots are filled.
 #[derive(Debug, Default)]
 pub struct Block {
@@ -39,7 +47,9 @@ pub struct Block {
     m_codes: [Slot<u32>; MGroup::COUNT],
     /// An ignored M code is here, to which spare words may belong.
     pub has_ignored_code: bool,
-    pub assignments: Vec<(Parameter, f64, Range<usize>)>,
+    /// The letters whose values are only assumptions. N stands for the comments.
+    pub doubtful: u32,
+    pub assignments: Vec<Assignment>,
     pub comments: Vec<Comment>,
 }
 
@@ -54,7 +64,7 @@ impl Block {
 
     pub fn clear(&mut self) {
         (self.letters, self.g_groups, self.m_groups) = (0, 0, 0);
-        self.has_ignored_code = false;
+        (self.has_ignored_code, self.doubtful) = (false, 0);
         self.assignments.clear();
         self.comments.clear();
     }
@@ -88,7 +98,15 @@ impl Block {
 
     /// Whether there is any G code but a motion, or any M code.
     pub fn has_setup_codes(&self) -> bool {
-        self.g_groups & !(1 << GGroup::Motion as u32) != 0 || self.m_groups != 0
+        self.has_codes_beside(&[GGroup::Motion])
+    }
+
+    /// Whether there is any M code, or a G code of another group than these.
+    pub fn has_codes_beside(&self, groups: &[GGroup]) -> bool {
+        let allowed = groups
+            .iter()
+            .fold(0, |mask, &group| mask | 1 << group as u32);
+        self.g_groups & !allowed != 0 || self.m_groups != 0
     }
 
     /// The first letter on the line that is in `mask`.

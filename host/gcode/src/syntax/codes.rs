@@ -45,6 +45,7 @@ impl GGroup {
     pub fn of(code: u32) -> Option<Self> {
         Some(match code {
             0 | 10 | 20 | 30 | 50..=53 | 330 | 382..=385 | 730 | 740 | 760 => Self::Motion,
+            700 | 710..=712 | 720..=722 => Self::Motion,
             800..=890 if code.is_multiple_of(10) => Self::Motion,
             100 | 280 | 281 | 300 | 301 | 520 | 920..=923 => Self::NonModal,
             40 => Self::Dwell,
@@ -62,7 +63,7 @@ impl GGroup {
             960 | 970 => Self::SpindleMode,
             70 | 80 => Self::Diameter,
             500 => Self::Scaling,
-            690 => Self::Rotation,
+            680 | 690 => Self::Rotation,
             _ => return None,
         })
     }
@@ -84,7 +85,8 @@ impl GGroup {
             Self::PathControl => "path mode",
             Self::SpindleMode => "spindle mode",
             Self::Diameter => "diameter mode",
-            Self::Scaling | Self::Rotation => "cancelling",
+            Self::Scaling => "scaling",
+            Self::Rotation => "rotation",
         }
     }
 }
@@ -128,11 +130,6 @@ pub fn unknown_g(value: f64, code: Option<u32>) -> Problem {
         Some(331) => ("rigid tapping", "use G84 with a floating tap holder"),
         Some(171 | 181 | 191) => ("a plane of the U, V and W axes", "use G17, G18 or G19"),
         Some(510) => ("scaling", "scale the part in the CAM system"),
-        Some(680) => ("coordinate rotation", "use G10 L2 with an R word"),
-        Some(700..=722) => (
-            "a lathe roughing or finishing cycle, or an old code for units",
-            "have the CAM system write each pass, and use G20 or G21 for units",
-        ),
         _ => {
             return Problem::error(format!("unknown code G{value}"))
                 .with_cure("post the program for LinuxCNC; docs/gcode.md lists every code");

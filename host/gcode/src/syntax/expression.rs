@@ -17,6 +17,9 @@ pub enum Parameter {
 /// Where parameters get their values.
 pub trait Scope {
     fn get(&self, parameter: &Parameter) -> Result<f64>;
+
+    /// Whether a value got since this was last asked is only an assumption.
+    fn take_doubt(&self) -> bool;
 }
 
 /// The whole number, zero or more, that `value` stands for.

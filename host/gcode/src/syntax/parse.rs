@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use truefeed_files::Problem;
 
+use super::block::Assignment;
 use super::codes::{unknown_g, unknown_m};
 use super::{Block, Comment, Cursor, GCode, GGroup, MGroup, Scope, whole};
 use crate::{Result, limits};
@@ -27,6 +28,10 @@ impl Block {
                 b'#' => self.assignment(&mut cursor, scope),
                 _ => Err(stray(&mut cursor)),
             };
+            if scope.take_doubt() {
+                let is_word = byte.is_ascii_uppercase() || b"@^$".contains(&byte);
+                self.doubtful |= Self::mask(&[if is_word { byte } else { b'N' }]);
+            }
             if let Err(problem) = read {
                 first_error.get_or_insert(problem);
                 if cursor.here() == start {
@@ -66,8 +71,6 @@ impl Block {
             b'O' => Err(Problem::error("an O word must start its line").with_cure(
                 "give it a line of its own, or check for a letter O in place of a zero",
             )),
-            b'U' | b'V' | b'W' => Err(Problem::error(format!("there is no {name} axis"))
-                .with_cure("use X, Y, Z, A, B and C, with G91 for incremental moves")),
             _ if self.has(letter) => Err(Problem::error(format!("this line has two {name} words"))
                 .with_cure("remove one, or split the line")),
             _ => {
@@ -127,7 +130,12 @@ impl Block {
         let cure = "write it like #1 = 2.5 or #1 = [#2 + 1]";
         let value =
             value.ok_or_else(|| cursor.error(start, "this parameter is given no value", cure))?;
-        self.assignments.push((parameter, value, span));
+        self.assignments.push(Assignment {
+            parameter,
+            value,
+            span,
+            is_doubtful: scope.take_doubt(),
+        });
         Ok(())
     }
 }

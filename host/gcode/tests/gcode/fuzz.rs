@@ -11,11 +11,12 @@ use truefeed_gcode::{Interpreter, Offsets, ToolTable, Units};
 use truefeed_path::{Command, Curve, Feed, Move};
 
 use crate::linuxcnc::{TOOLS, random_program};
+use crate::shapes::{contour, profile};
 use crate::support::{Outcome, seeds, settings};
 
 const PIECES: &str = "\n|\r|0|-|.|999999999|0.000000001|1e400|nan|[|]|(|)|<|>|#|;|%|/|,|é|\u{feff}|\
     \u{a0}|\u{3000}|**|P0|L0|R0|Q0|F0|S0|I0|K0|E0|X0|@0|^0|G5.2 |G5.3\n|G96 S9 |G97|G93|G95|G53|G7|G84|\
-    G87 I1 J1 K1|G88|G41|G43.2|M98 P1|M99|M70|M72|M73|M62 P1|M5|o1 |o<hop> call|break|else|\
+    G41.1 D3 |G42.1 D1 L2 |G40 |G68 R9 |G69|G71 Q1 |G70 Q1 |A1|C1|U1|M66 P0|G87 I1 J1 K1|G88|G41|G43.2|M98 P1|M99|M70|M72|M73|M62 P1|M5|o1 |o<hop> call|break|else|\
     endsub|while [1]|#5221=|#5230=|(debug,#|EXISTS[#|ATAN[|T1|G54|active |suspended ";
 
 fn damaged(text: &str, rng: &mut SmallRng) -> Vec<u8> {
@@ -76,7 +77,18 @@ fn assert_sound(motion: &Move) {
 
 #[test]
 fn programs() {
-    fuzz(5000, random_program, |bytes, seed| {
+    let sample = |seed| match seed % 4 {
+        0 => format!(
+            "F9 G41.1 D1\n{}\nG40 G0 X0\nM2",
+            contour(seed, false).join("\n")
+        ),
+        1 => format!(
+            "G18 F9\no1 sub\n{}o1 endsub\nG71 Q1 X30 Z2 D.3 I2\nG42.1 D.1\nG70 Q1 X30 Z2 D.2 P2\nM2",
+            profile(seed, true)
+        ),
+        _ => random_program(seed),
+    };
+    fuzz(8000, sample, |bytes, seed| {
         let settings = settings(|settings| {
             settings.max_iterations = 200;
             settings.from_line = (seed % 5 == 0).then_some(seed as u32 % 60);

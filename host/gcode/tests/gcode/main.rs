@@ -1,6 +1,7 @@
 //! The interpreter, through its public interface.
 
 mod cases;
+mod compensation;
 mod cycles;
 mod dialects;
 mod errors;
@@ -15,6 +16,10 @@ mod motion;
 mod operator;
 mod outputs;
 mod parameters;
+mod profiles;
+mod restarts;
+mod shapes;
 mod support;
 mod syntax;
 mod tables;
+mod trail;

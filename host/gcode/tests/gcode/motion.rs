@@ -37,7 +37,7 @@ fn a_change_of_offsets_or_units_moves_no_unnamed_axis() {
 }
 
 #[test]
-fn the_tool_table_gives_lengths_and_refuses_radii() {
+fn the_tool_table_gives_lengths() {
     let with_tools = |text| {
         let tools = ToolTable::parse("T1 Z50\nT2 Z20 D6", Units::Millimetres).ok();
         run_with(text, |settings| settings.tools = tools)
@@ -47,10 +47,63 @@ fn the_tool_table_gives_lengths_and_refuses_radii() {
         outcome.good().summary(),
         "ToolChange(1), G0 Z51, G0 Z21, G0 Z4"
     );
-    let outcome = with_tools("T3|G43 H4|G42 D2|G41.1 D0|G41.1 D1");
-    assert_eq!(outcome.error_lines(), [1, 2, 3, 5]);
-    assert!(outcome.errors[2].cause().contains("radius is 3.0 mm"));
+    let outcome = with_tools("T3|G43 H4|G42 D5|G41.1 D0");
+    assert_eq!(outcome.error_lines(), [1, 2, 3]);
     assert_eq!(run("T7 M6|G43 H7 G41 D7 G0 Z1").end()[2], 1.0);
+}
+
+#[test]
+fn g68_turns_the_plane_about_a_point_until_g69() {
+    assert_steps(&[
+        (
+            "G68 X10 Y0 R90|G0 X12 Y0|G91 X1|G90 Y1|G69|X0",
+            "G0 X10 Y2, G0 Y3, G0 X9, G0 X0",
+        ),
+        ("G0 X5|G68 R180|X7|G53 X1|M2", "G0 X5, G0 X3, G0 X1"),
+        (
+            "G10 L2 P1 X100 R90|G52 X1|G68 X0 Y0 R90|G0 X2 Y0",
+            "G0 X98 Y1",
+        ),
+    ]);
+    assert_refused(&[
+        ("G68 X0 Y0", "no angle"),
+        ("G18 G68 R5", "G17"),
+        ("G91 G68 X1 R5", "under G91"),
+        ("G68 R5|G68 R5", "put G69 before"),
+        ("G68 R5|G92 X0", "under G68"),
+    ]);
+}
+
+#[test]
+fn an_upright_arc_in_a_rotated_system_keeps_to_its_helix() {
+    let (sin, cos) = 30_f64.to_radians().sin_cos();
+    for (turn, plane, words) in [
+        ("G10 L2 P1 R30", 18, "X20 Y3 I10"),
+        ("G68 X0 Y0 R30", 19, "Y20 X3 J10"),
+    ] {
+        let outcome = run(&format!("{turn}|G{plane} G93 G3 {words} F30"));
+        let (mut seconds, mut lowest) = (0.0, 0.0_f64);
+        for motion in outcome.moves() {
+            let [x, y, z] = [0, 1, 2].map(|axis| (motion.start[axis] + motion.end[axis]) / 2.0);
+            let mut work = [x * cos + y * sin, y * cos - x * sin];
+            work.rotate_left(plane - 18);
+            let along = 3.0 * z.abs().atan2(10.0 - work[0]) / std::f64::consts::PI;
+            assert_near(
+                &[(work[0] - 10.0).hypot(z), work[1]],
+                &[10.0, along],
+                2.1e-4,
+            );
+            let Feed::Seconds(part) = motion.feed else {
+                panic!("{motion:?}")
+            };
+            (seconds, lowest) = (seconds + part, lowest.min(z));
+        }
+        assert_near(
+            &[seconds, lowest],
+            &[2.0, if plane == 18 { 0.0 } else { -10.0 }],
+            1e-3,
+        );
+    }
 }
 
 #[test]
@@ -138,7 +191,6 @@ fn bad_moves_are_refused() {
         ("G2 I0 J0 F9", "zero radius"),
         ("G2 I1 P0 F9", "turns"),
         ("G90.1 G2 X2 I1 F9", "needs both I and J"),
-        ("G10 L2 P0 R9|G18 G2 I1 F9", "cannot be rotated"),
         ("G91 G53 G0 X1", "G53"),
         ("G53 G2 X2 I1 F9", "G53"),
         ("G1 G92 X1", "both use the axis words"),

@@ -153,7 +153,7 @@ fn starting_from_any_line_ends_as_the_whole_program_does() {
 #[test]
 fn an_unsafe_start_is_refused_or_warned_of() {
     for (text, line, words) in [
-        ("G38.2 Z-5 F9|G0 Z5", 2, "skip this probing move"),
+        ("G38.2 Z-5 F9|G1 X5", 2, "skip this probing move"),
         ("G0 X1|M2|G0 X2", 3, "without reaching line 3"),
         ("G0 X1", 9, "without reaching line 9"),
         ("G12|G0 X1", 2, "G12"),

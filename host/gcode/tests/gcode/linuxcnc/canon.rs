@@ -1,6 +1,7 @@
 //! Running `rs274`, and reading the calls that it prints.
 
 use std::fs;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use truefeed_path::{Feed, Plane, Point, Spindle};
@@ -30,17 +31,30 @@ pub enum Shape {
 
 /// What LinuxCNC makes of a program, or its error. Its tools and offsets are in inches.
 pub fn interpret(program: &str, tools: &str) -> Result<Vec<Event>, String> {
+    interpret_in(Path::new("/"), program, tools)
+}
+
+/// The same, with subroutine files from `library`.
+pub fn interpret_in(library: &Path, program: &str, tools: &str) -> Result<Vec<Event>, String> {
     let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
     for (name, text) in [
         ("part.ngc", program),
         ("tools.tbl", tools),
         ("zero.var", ""),
     ] {
-        fs::write(folder.path().join(name), text).unwrap();
+        fs::write(path(name), text).unwrap();
     }
     let output = Command::new("rs274")
-        .args("-g -t tools.tbl -v zero.var part.ngc".split(' '))
-        .current_dir(&folder)
+        .arg("-g")
+        .args([
+            "-t".into(),
+            path("tools.tbl"),
+            "-v".into(),
+            path("zero.var"),
+            path("part.ngc"),
+        ])
+        .current_dir(library)
         .env("HOME", folder.path()) // it keeps its tools in a file there
         .stdin(Stdio::null())
         .output()

@@ -1,16 +1,17 @@
 //! The interpreter against LinuxCNC's, move for move.
 
 mod canon;
+mod contours;
 mod generator;
 mod real;
 
 use std::f64::consts::TAU;
 
 use truefeed_files::Problem;
-use truefeed_gcode::{Interpreter, Probing, ToolTable, Units};
+use truefeed_gcode::{Interpreter, Probing, Settings, ToolTable, Units};
 use truefeed_path::{Command, Curve, Feed, Move, Point, Spindle, Step};
 
-use crate::support::{interpreter, near, run_with, seeds};
+use crate::support::{near, run_with, seeds};
 use canon::{Event, Shape};
 pub use generator::{TOOLS, random_program};
 
@@ -18,7 +19,7 @@ pub use generator::{TOOLS, random_program};
 fn compare(ours: &[Step], theirs: &[Event]) -> Result<(), String> {
     let (mut theirs, mut spindle) = (theirs.iter().peekable(), Spindle::Off);
     let goes_nowhere = |event: &&Event| match event.shape {
-        Shape::Line => near(&event.start, &event.end, 2.0 * event.rounding),
+        Shape::Line | Shape::Probe => near(&event.start, &event.end, 2.0 * event.rounding),
         Shape::Dwell(seconds) => seconds <= 0.0,
         _ => false,
     };
@@ -83,16 +84,23 @@ fn same_move(ours: &Move, theirs: &Event) -> bool {
     same_shape && same_feed && close(&ours.end, &theirs.end)
 }
 
-/// Our steps, with each probe tripping at its end and coming to rest 0.01 inch short, as in `rs274`.
+/// Our steps, with each probe that must trip doing so at its end, and coming to rest 0.01 inch short, as in `rs274`.
 fn our_steps(mut program: Interpreter) -> Result<Vec<Step>, Problem> {
     let mut steps = Vec::new();
     while let Some(step) = program.next().transpose()? {
-        if let (Command::Move(Move { start, end, .. }), true) =
-            (&step.command, program.awaits_probe())
+        if program.awaited_input().is_some() {
+            program.report_input(Some(false))?;
+        }
+        if let (
+            Command::Move(Move {
+                start, end, probe, ..
+            }),
+            true,
+        ) = (&step.command, program.awaits_probe())
         {
             let back: Point = std::array::from_fn(|axis| start[axis] - end[axis]);
             let share = 0.254 / back[0].hypot(back[1]).hypot(back[2]);
-            program.report_probe(*end, true)?;
+            program.report_probe(*end, probe.is_some_and(|probe| probe.must_trip))?;
             program.set_position(std::array::from_fn(|axis| end[axis] + share * back[axis]));
         }
         steps.push(step);
@@ -100,13 +108,26 @@ fn our_steps(mut program: Interpreter) -> Result<Vec<Step>, Problem> {
     Ok(steps)
 }
 
+/// The machine that `rs274` takes itself to be.
+fn linuxcnc_settings(tools: &str) -> Settings {
+    let mut settings = Settings::default();
+    (settings.units, settings.probing) = (Units::Inches, Probing::Reported);
+    settings.tools = ToolTable::parse(tools, Units::Inches).ok();
+    settings
+}
+
+fn our_reading(text: &str, tools: &str) -> Result<Vec<Step>, Problem> {
+    our_steps(Interpreter::from_text(
+        "part.nc",
+        text,
+        linuxcnc_settings(tools),
+    )?)
+}
+
 /// How the two interpreters' moves differ, if they do. An error is a refusal by either.
 fn difference(text: &str) -> Result<Option<String>, String> {
     let text = format!("G21\n{text}");
-    let ours = our_steps(interpreter(&text, |settings| {
-        (settings.units, settings.probing) = (Units::Inches, Probing::Reported);
-        settings.tools = ToolTable::parse(TOOLS, Units::Inches).ok();
-    }));
+    let ours = our_reading(&text, TOOLS);
     let ours = ours.map_err(|error| format!("we refuse it: {error}"))?;
     Ok(compare(&ours, &canon::interpret(&text, TOOLS)?).err())
 }
