@@ -3,7 +3,7 @@
 use crate::galvo::Design;
 use crate::status::axis_bits;
 use crate::units::{Units, axis_error};
-use crate::{AxisSetup, Error, Regulator, Setup, gains};
+use crate::{AxisSetup, Encoder, Error, Regulator, Setup, gains};
 use truefeed_abi::Register;
 use truefeed_abi::format::{ERROR_RANGE, RAMP_TAPS, TIME_LOG2_BIAS};
 use truefeed_abi::galvo::MIRRORS;
@@ -24,8 +24,17 @@ pub(crate) struct Value {
     pub vital: u32,
 }
 
-/// Every value, or why the card cannot run this machine.
-pub(crate) fn values(setup: &Setup, units: &Units, axes: usize) -> Result<Vec<Value>, Error> {
+/// All that a card is loaded with, but for its pins.
+pub(crate) struct Configuration {
+    /// The rate comes last.
+    pub values: Vec<Value>,
+    /// Offsets and words that cannot be read back, so the card keeps their checksum.
+    pub galvo_tables: Vec<(u32, u32)>,
+    pub galvo_sum: u32,
+}
+
+/// The configuration, or why the card cannot run this machine.
+pub(crate) fn of(setup: &Setup, units: &Units, axes: usize) -> Result<Configuration, Error> {
     if setup.kmv_log2 > Setup::FINEST_KMV_LOG2 {
         let finest = Setup::FINEST_KMV_LOG2;
         return Err(Error::Setup(format!("Kmv can be at most 2^{finest}")));
@@ -37,9 +46,14 @@ pub(crate) fn values(setup: &Setup, units: &Units, axes: usize) -> Result<Vec<Va
     let fixed = |value: f64, fraction_bits| (value * 2f64.powi(fraction_bits)).round() as u32;
     let steps_per_beat = units.beat_ticks() / units.step_ticks;
     let taps = RAMP_TAPS as f64;
-    let present = setup.axes.each_ref().map(Option::is_some);
+    let unsensed = (setup.axes.each_ref())
+        .map(|axis| (axis.as_ref()).is_some_and(|axis| axis.wiring.encoder == Encoder::None));
+    let (galvo_tables, galvo_mode) = galvo_settings(setup, units)?;
+    let galvo_sum = checksum(&galvo_tables);
     let whole = [
-        (control::AXIS_ENABLE, axis_bits(present), !0),
+        (control::GALVO_MODE, galvo_mode, !0),
+        (control::GALVO_SUM, galvo_sum, !0),
+        (control::UNSENSED, axis_bits(unsensed), 0),
         (control::KMV_LOG2, setup.kmv_log2, 0),
         (control::BEAT, (units.beat_log2 + TIME_LOG2_BIAS) as u32, 0),
         (
@@ -59,11 +73,19 @@ pub(crate) fn values(setup: &Setup, units: &Units, axes: usize) -> Result<Vec<Va
             0,
         ),
         (control::SPINDLE_LOOP, units.spindle_loop_log2 as u32, 0),
-        (control::TICK_CLOCKS, units.tick_clocks, !0),
+        (control::TICK_CLOCKS, units.tick_clocks, 0),
     ];
     units.ticks(setup.heartbeat_s, "heartbeat_s")?;
 
-    let mut values = galvo_values(setup, units)?;
+    let mut values = Vec::new();
+    for (number, scale) in units.counts_per_unit.into_iter().enumerate().take(axes) {
+        let halves = [(axis::SCALE_LOW, 0), (axis::SCALE_HIGH, 32)];
+        values.extend(halves.map(|(register, shift)| Value {
+            offset: axis::offset(register, number),
+            word: (scale.to_bits() >> shift) as u32,
+            vital: !0,
+        }));
+    }
     for (number, axis) in setup.present() {
         if number >= axes {
             let last = AXIS_NAMES[axes.max(1) - 1].to_ascii_uppercase();
@@ -96,10 +118,15 @@ pub(crate) fn values(setup: &Setup, units: &Units, axes: usize) -> Result<Vec<Va
         word,
         vital,
     }));
-    Ok(values)
+    Ok(Configuration {
+        values,
+        galvo_tables,
+        galvo_sum,
+    })
 }
 
-fn galvo_values(setup: &Setup, units: &Units) -> Result<Vec<Value>, Error> {
+/// The tables and the mode.
+fn galvo_settings(setup: &Setup, units: &Units) -> Result<(Vec<(u32, u32)>, u32), Error> {
     let (mut writes, mut mode) = (Vec::new(), 0);
     if let Some(galvo) = &setup.galvo {
         if units.counts_per_unit[..MIRRORS] != [galvo.counts_per_unit; MIRRORS] {
@@ -109,13 +136,17 @@ fn galvo_values(setup: &Setup, units: &Units) -> Result<Vec<Value>, Error> {
         let design = Design::new(galvo, units.rate_hz)?;
         (writes, mode) = (design.writes(units.beat_ticks())?, design.mode());
     }
-    let tables = writes.into_iter().map(|(offset, word)| (offset, word, 0));
-    let all = tables.chain([(control::GALVO_MODE.offset, mode, !0)]);
-    Ok(Vec::from_iter(all.map(|(offset, word, vital)| Value {
-        offset,
-        word,
-        vital,
-    })))
+    Ok((writes, mode))
+}
+
+/// FNV-1a. It is zero only for no tables, as a card that has just powered up has it.
+fn checksum(tables: &[(u32, u32)]) -> u32 {
+    let words = tables.iter().flat_map(|&(offset, word)| [offset, word]);
+    let step = |sum: u32, byte: u8| (sum ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    match words.flat_map(u32::to_le_bytes).fold(0x811c_9dc5, step) {
+        _ if tables.is_empty() => 0,
+        sum => sum.max(1),
+    }
 }
 
 fn axis_values(

@@ -20,7 +20,7 @@ mod units;
 mod wiring;
 
 pub use bus::{Bus, Waiting};
-pub use card::{Card, Excitation, Injection, Trigger, Wave};
+pub use card::{Card, Excitation, Injection, Survey, Trigger, Wave};
 pub use encode::Rehearsal;
 pub use error::Error;
 pub use setup::{AxisSetup, Filter, Regulator, Setup};

@@ -42,6 +42,11 @@ impl Selection {
         self
     }
 
+    /// The ticks from one frame to the next, or zero if there are none.
+    pub fn period(self) -> u32 {
+        self.every
+    }
+
     pub(crate) fn frame_words(self) -> usize {
         LEAD_WORDS + self.signals.count_ones() as usize
     }

@@ -5,7 +5,8 @@ use crate::status::{axis_bits, each_axis};
 use crate::units::axis_error;
 use crate::{Bus, Error};
 use truefeed_abi::registers::axis;
-use truefeed_abi::registers::control::{self as set, capture, command};
+use truefeed_abi::registers::control::{self as set, capture, command, homed};
+use truefeed_abi::registers::status::state;
 use truefeed_path::AXES;
 
 /// The input on which the card captures positions.
@@ -66,7 +67,7 @@ impl<B: Bus> Card<B> {
     }
 
     /// Moves the machine's zero on `axis`, to the nearest count, so that the place now called
-    /// `found` is called `position`. The axis counts as homed until the card loses power.
+    /// `found` is called `position`. The axis then counts as [`homed`](Self::homed).
     pub fn set_home(&mut self, axis: usize, found: f64, position: f64) -> Result<(), Error> {
         if !self.status()?.idle {
             return Err(Error::Busy);
@@ -83,21 +84,42 @@ impl<B: Bus> Card<B> {
             .write(axis::offset(axis::ZERO_HIGH, axis), (zero >> 32) as u32)?;
         self.units.zero[axis] = zero;
         self.encoder.reconfigure(&self.setup, &self.units);
-        let homed = self.read(set::HOMED)?;
-        self.write(set::HOMED, homed | 1 << axis)
+        self.mark_homed(1 << axis, true)
+    }
+
+    /// Homes each absolute encoder whose zero the set-up gives, if it is not homed.
+    #[doc(hidden)]
+    pub async fn find_absolute_zeros(&mut self) -> Result<(), Error> {
+        self.start_pins().await
     }
 
     /// Marks these axes as not homed.
     pub fn forget_home(&mut self, axes: [bool; AXES]) -> Result<(), Error> {
-        let homed = self.read(set::HOMED)?;
-        self.write(set::HOMED, homed & !axis_bits(axes))
+        self.mark_homed(axis_bits(axes), false)
     }
 
-    /// The axes that have been homed. Mirrors always are.
+    /// The axes that are homed. Mirrors always are.
+    ///
+    /// An axis stays homed for as long as its count is sure to stand for its position. The card
+    /// itself ends that, with or without a host: when the encoder slips, when its own clock has
+    /// stopped, and when it switches off an axis whose count is only the steps sent. A new
+    /// [set-up](Self::configure) ends it if the counts are to mean something else.
     pub fn homed(&mut self) -> Result<[bool; AXES], Error> {
-        let homed = each_axis(capture::AXES, self.read(set::HOMED)?);
-        Ok(std::array::from_fn(|axis| {
-            homed[axis] || self.setup.is_mirror(axis)
-        }))
+        let flags = self.state()?;
+        Ok(self.decode_homed(flags))
+    }
+
+    pub(super) fn decode_homed(&self, flags: u32) -> [bool; AXES] {
+        let homed = each_axis(state::HOMED, flags);
+        std::array::from_fn(|axis| {
+            homed[axis] && !self.rescaled[axis] || self.setup.is_mirror(axis)
+        })
+    }
+
+    /// The other axes are not written, as the card may be ending their homing at this moment.
+    fn mark_homed(&mut self, axes: u32, is_homed: bool) -> Result<(), Error> {
+        let others = !axes & homed::AXES.mask();
+        let word = homed::KEEP.put(others) | homed::AXES.put(if is_homed { axes } else { 0 });
+        self.write(set::HOMED, word as u32)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Card;
 use crate::status::axis_bits;
-use crate::{Bus, Error};
+use crate::{Bus, Error, Trigger};
 use std::time::Duration;
 use truefeed_abi::Field;
 use truefeed_abi::format::Rate;
@@ -16,8 +16,22 @@ const PATIENCE_STEPS: f64 = 1e5;
 impl<B: Bus> Card<B> {
     /// Switches the drives on, holding the axes where they are.
     pub async fn arm(&mut self) -> Result<(), Error> {
-        if !self.status()?.armed {
-            self.forget_motion();
+        self.arm_only([true; AXES]).await
+    }
+
+    /// Switches these drives on, and leaves the others as they are. To add one to drives that are
+    /// on already, it has them all off for a few ticks.
+    #[doc(hidden)]
+    pub async fn arm_only(&mut self, axes: [bool; AXES]) -> Result<(), Error> {
+        let wanted = axis_bits(axes) & axis_bits(self.setup.axes.each_ref().map(Option::is_some));
+        let status = self.status()?;
+        let on = match status.armed {
+            true => self.read(set::AXIS_ENABLE)?,
+            false => 0,
+        };
+        if wanted & !on != 0 && !(status.armed && status.fault.is_some()) {
+            self.disarm()?;
+            self.write(set::AXIS_ENABLE, wanted | on)?;
             self.encoder.set_outputs(Outputs::default());
         }
         self.watch_host()?;
@@ -73,6 +87,7 @@ impl<B: Bus> Card<B> {
     pub async fn release(&mut self) -> Result<(), Error> {
         self.write(set::EXCITE_MODE, 0)?;
         self.write(set::LIMIT_MASK, 0)?;
+        self.capture(Trigger::ProbeMade, [false; AXES], false)?;
         self.stop().await?;
         let status = self.status()?;
         if status.armed && status.fault.is_none() {
@@ -95,6 +110,8 @@ impl<B: Bus> Card<B> {
         self.command(how)?;
         self.until("stop", |flags| !state::FLUSHING.is_set(flags))
             .await?;
+        // After a bus error, the last commit may not have reached the card.
+        self.committed = self.read(set::QUEUE_COMMIT)? as u16;
         self.hold(false)
     }
 

@@ -1,6 +1,7 @@
 //! A card that a program owns.
 
 mod capture;
+mod configure;
 mod control;
 mod excite;
 mod pins;
@@ -14,10 +15,26 @@ use crate::status::each_axis;
 use crate::telemetry::unwrap_ticks;
 use crate::units::Units;
 use crate::{Bus, Error, Fault, Info, Peaks, Selection, Setup, Status, Switches, configuration};
-use truefeed_abi::registers::axis;
 use truefeed_abi::registers::control::{self as set, command};
-use truefeed_abi::registers::status::{self as get, build, peaks, progress, state, version};
+use truefeed_abi::registers::status::{
+    self as get, build, digital_inputs, peaks, progress, state, version,
+};
 use truefeed_abi::{Field, Register, map};
+use truefeed_path::AXES;
+
+/// All that one exchange with the card tells of it.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Survey {
+    pub status: Status,
+    pub switches: Switches,
+    /// The general inputs, one bit each.
+    pub inputs: u8,
+    /// Those of them that have a pin.
+    pub wired_inputs: u8,
+    pub homed: [bool; AXES],
+}
 
 /// A configured motion card.
 ///
@@ -32,6 +49,10 @@ pub struct Card<B> {
     encoder: Encoder,
     /// The words written to the queue.
     committed: u16,
+    /// The words that the card had freed at the last status.
+    tail: u16,
+    /// The axes of a card that is only looked at, whose zero is for another resolution.
+    rescaled: [bool; AXES],
     selection: Selection,
     /// Telemetry that has not been handed on yet.
     telemetry: Vec<u64>,
@@ -69,92 +90,11 @@ impl Setup {
     /// Finds what [`Card::open`] would refuse in this set-up, with no card at hand.
     pub fn check(&self) -> Result<(), Error> {
         let units = Units::new(self, map::CLOCK_HZ)?;
-        configuration::values(self, &units, truefeed_abi::AXES).map(drop)
+        configuration::of(self, &units, truefeed_abi::AXES).map(drop)
     }
 }
 
 impl<B: Bus> Card<B> {
-    /// Takes over the card on `bus`, brakes whatever it was running, and sets it up.
-    ///
-    /// Its drives stay on or off as they were, unless the rate, the axes or the sense of an output
-    /// changes, or it has a galvo. Its homing and any latched fault are kept.
-    pub async fn open(mut bus: B, setup: &Setup) -> Result<Self, Error> {
-        let info = Info::read(&mut bus)?;
-        for pattern in [0xa5c3_0ff0, 0x5a3c_f00f] {
-            bus.write(set::SCRATCH.offset, pattern)?;
-            if bus.read(set::SCRATCH.offset)? != pattern {
-                return Err(Error::Unreliable);
-            }
-        }
-        let units = Units::new(setup, info.clock_hz)?;
-        let mut card = Self {
-            encoder: Encoder::new(setup, &units, &info),
-            committed: bus.read(set::QUEUE_COMMIT.offset)? as u16,
-            ticks: bus.read(get::TICKS.offset)?.into(),
-            losses_at_open: [
-                bus.read(get::UNDERRUNS.offset)?,
-                bus.read(get::TELEMETRY_DROPPED.offset)?,
-            ],
-            bus,
-            info,
-            setup: setup.clone(),
-            units,
-            selection: Selection::NONE,
-            telemetry: Vec::new(),
-        };
-        card.write(set::TELEMETRY_EVERY, 0)?;
-        card.write(set::EXCITE_MODE, 0)?;
-        card.write(set::LIMIT_MASK, 0)?;
-        card.set_override(1.0)?;
-        card.configure(setup).await?;
-        card.record(Selection::NONE).await?;
-        card.command(command::RESET_PEAKS)?;
-        Ok(card)
-    }
-
-    /// Brakes, empties the queue and changes the set-up. Gains may change with the drives on.
-    pub async fn configure(&mut self, setup: &Setup) -> Result<(), Error> {
-        if setup.galvo.is_some() && !self.info.has_galvo {
-            let cause = "this gateware has no galvo controller; build it with one";
-            return Err(Error::Setup(cause.into()));
-        }
-        let mut units = Units::new(setup, self.info.clock_hz)?;
-        let needed = map::tick_clocks_needed(self.info.axes);
-        if units.tick_clocks < needed {
-            let (rate, most) = (setup.rate_hz, self.info.clock_hz / needed);
-            let cause = format!("this card cannot tick at {rate} Hz; choose at most {most} Hz");
-            return Err(Error::Setup(cause));
-        }
-        let mut values = self.pin_values(setup)?;
-        values.extend(configuration::values(setup, &units, self.info.axes)?);
-        if self.read(set::TICK_CLOCKS)? != 0 {
-            self.stop().await?;
-        }
-        // A galvo's tables cannot be read back, and make no sense while half written.
-        let mut vital_change = setup.galvo.is_some();
-        for value in values.iter().filter(|value| value.vital != 0) {
-            vital_change |= (self.bus.read(value.offset)? ^ value.word) & value.vital != 0;
-        }
-        if vital_change {
-            self.command(command::DISARM)?;
-            self.forget_rewired_homes(&values)?;
-        }
-        for value in &values {
-            self.bus.write(value.offset, value.word)?;
-        }
-        let zeros = units.zero.iter_mut().enumerate();
-        for (number, zero) in zeros.filter(|&(number, _)| !setup.is_mirror(number)) {
-            let low = self.bus.read(axis::offset(axis::ZERO_LOW, number))?;
-            let high = self.bus.read(axis::offset(axis::ZERO_HIGH, number))?;
-            *zero = i64::from(high) << 32 | i64::from(low);
-        }
-        self.setup = setup.clone();
-        self.encoder.reconfigure(setup, &units);
-        self.units = units;
-        self.start_pins().await?;
-        self.watch_host()
-    }
-
     /// What the gateware was built with.
     pub fn info(&self) -> &Info {
         &self.info
@@ -187,14 +127,49 @@ impl<B: Bus> Card<B> {
 
     /// What the card is doing.
     pub fn status(&mut self) -> Result<Status, Error> {
-        let flags = self.state()?;
-        let fault = match state::FAULTED.is_set(flags) {
-            true => Fault::decode(self.read(get::FAULT)?, self.read(get::FAULT_LINE)?),
+        let words = self.read_all([
+            get::STATE,
+            get::QUEUE_PROGRESS,
+            get::TICKS,
+            get::UNDERRUNS,
+            get::TELEMETRY_DROPPED,
+        ])?;
+        self.decode_status(words)
+    }
+
+    /// The status, with the inputs and the homing.
+    #[doc(hidden)]
+    pub fn survey(&mut self) -> Result<Survey, Error> {
+        let [status @ .., switches, inputs] = self.read_all([
+            get::STATE,
+            get::QUEUE_PROGRESS,
+            get::TICKS,
+            get::UNDERRUNS,
+            get::TELEMETRY_DROPPED,
+            get::INPUTS,
+            get::DIGITAL_INPUTS,
+        ])?;
+        Ok(Survey {
+            status: self.decode_status(status)?,
+            switches: Switches::from_word(switches),
+            inputs: digital_inputs::LEVELS.get(inputs) as u8,
+            wired_inputs: !(digital_inputs::UNWIRED.get(inputs) as u8),
+            homed: self.decode_homed(status[0]),
+        })
+    }
+
+    fn decode_status(&mut self, words: [u32; 5]) -> Result<Status, Error> {
+        let [flags, queue, ticks, underruns, dropped] = words;
+        let fault = match state::FAULTED.is_set(present(flags)?) {
+            true => {
+                let [fault, line] = self.read_all([get::FAULT, get::FAULT_LINE])?;
+                Fault::decode(fault, line)
+            }
             false => None,
         };
-        let running = progress::RUNNING.get(self.read(get::QUEUE_PROGRESS)?) as u16;
-        self.ticks = unwrap_ticks(self.read(get::TICKS)?, self.ticks);
-        let [underruns, dropped] = self.losses_at_open;
+        let running = progress::RUNNING.get(queue) as u16;
+        self.tail = progress::TAIL.get(queue) as u16;
+        self.ticks = unwrap_ticks(ticks, self.ticks);
         Ok(Status {
             armed: state::ARMED.is_set(flags),
             idle: self.encoder.is_drained()
@@ -204,8 +179,8 @@ impl<B: Bus> Card<B> {
             captured: each_axis(state::CAPTURED, flags),
             fault,
             ticks: self.ticks,
-            underruns: self.read(get::UNDERRUNS)?.wrapping_sub(underruns),
-            dropped_frames: self.read(get::TELEMETRY_DROPPED)?.wrapping_sub(dropped),
+            underruns: underruns.wrapping_sub(self.losses_at_open[0]),
+            dropped_frames: dropped.wrapping_sub(self.losses_at_open[1]),
         })
     }
 
@@ -231,12 +206,8 @@ impl<B: Bus> Card<B> {
         Ok((per_turn > 0.0).then(|| 60.0 * per_second / per_turn))
     }
 
-    /// The `STATE` register, which is never all ones while the card is there.
     fn state(&mut self) -> Result<u32, Error> {
-        match self.read(get::STATE)? {
-            u32::MAX => Err(Error::Vanished),
-            flags => Ok(flags),
-        }
+        present(self.read(get::STATE)?)
     }
 
     fn watch_host(&mut self) -> Result<(), Error> {
@@ -249,11 +220,29 @@ impl<B: Bus> Card<B> {
         Ok(self.bus.read(register.offset)?)
     }
 
+    fn read_all<const N: usize>(&mut self, registers: [Register; N]) -> Result<[u32; N], Error> {
+        read_all(&mut self.bus, registers.map(|register| register.offset))
+    }
+
     fn write(&mut self, register: Register, value: u32) -> Result<(), Error> {
         Ok(self.bus.write(register.offset, value)?)
     }
 
     fn command(&mut self, what: Field) -> Result<(), Error> {
         self.write(set::COMMAND, what.mask())
+    }
+}
+
+fn read_all<const N: usize>(bus: &mut impl Bus, offsets: [u32; N]) -> Result<[u32; N], Error> {
+    let mut words = [0; N];
+    bus.read_many(&offsets, &mut words)?;
+    Ok(words)
+}
+
+/// The `STATE` register is never all ones while the card is there.
+fn present(flags: u32) -> Result<u32, Error> {
+    match flags {
+        u32::MAX => Err(Error::Vanished),
+        flags => Ok(flags),
     }
 }

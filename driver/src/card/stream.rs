@@ -1,11 +1,11 @@
 //! Segments to the card, and telemetry back.
 
-use super::Card;
+use super::{Card, Survey};
 use crate::telemetry::Decoder;
 use crate::{Bus, Error, Frame, Selection, Signal, Status};
 use truefeed_abi::map;
 use truefeed_abi::registers::control::{self as set, command};
-use truefeed_abi::registers::status::{self as get, progress, state};
+use truefeed_abi::registers::status::state;
 use truefeed_path::{Outputs, Point, Segment};
 
 /// How long one [`Card::pump`] waits, unless something needs it sooner.
@@ -46,7 +46,31 @@ impl<B: Bus> Card<B> {
     /// It does not wait if the queue has room that more segments could fill. A fault is no error
     /// here: it is in the status.
     pub async fn pump(&mut self, mut sink: impl FnMut(&Frame)) -> Result<Status, Error> {
-        let status = self.status()?;
+        let mut status = self.status()?;
+        if self.feed(&status, 0.0).await? {
+            status = self.status()?;
+        }
+        self.deliver(&mut sink);
+        Ok(status)
+    }
+
+    /// As [`pump`](Self::pump), in one exchange: it goes by `last`, which must be the latest
+    /// status. It waits for `least_ticks`, unless the card needs it sooner.
+    #[doc(hidden)]
+    pub async fn pump_from(
+        &mut self,
+        last: &Status,
+        least_ticks: f64,
+        mut sink: impl FnMut(&Frame),
+    ) -> Result<Survey, Error> {
+        self.feed(last, least_ticks).await?;
+        let survey = self.survey()?;
+        self.deliver(&mut sink);
+        Ok(survey)
+    }
+
+    /// Fills the queue and collects the telemetry, and says whether it waited in between.
+    async fn feed(&mut self, status: &Status, least_ticks: f64) -> Result<bool, Error> {
         if status.fault.is_some() || !status.armed {
             if status.fault.is_none() && !self.encoder.is_drained() {
                 return Err(Error::NotArmed);
@@ -59,16 +83,17 @@ impl<B: Bus> Card<B> {
             if self.fill_queue()? > 0 && self.wants_more() && !self.encoder.is_drained() {
                 self.command(command::HEARTBEAT)?;
                 self.bus.drain_telemetry(&mut self.telemetry)?;
-                self.deliver(&mut sink);
-                return Ok(status);
+                return Ok(false);
             }
         }
-        let queued = self.queued_words()?;
-        let ticks = (PUMP_S * self.units.rate_hz).min(4.0 + self.encoder.ticks_ahead(queued) / 8.0);
-        self.wait_ticks(ticks).await?;
-        let status = self.status()?;
-        self.deliver(&mut sink);
-        Ok(status)
+        let queued = self.queued_words();
+        let mut ticks = 4.0 + self.encoder.ticks_ahead(queued) / 8.0;
+        if status.idle && self.encoder.is_drained() {
+            ticks = ticks.max(least_ticks);
+        }
+        self.wait_ticks(ticks.min(PUMP_S * self.units.rate_hz))
+            .await?;
+        Ok(true)
     }
 
     /// Waits until the card wants more, then takes `segment`.
@@ -117,20 +142,40 @@ impl<B: Bus> Card<B> {
     }
 
     /// Chooses the telemetry from the next tick on. Frames not yet handed on are dropped.
+    ///
+    /// It refuses more than the bus carries.
     pub async fn record(&mut self, selection: Selection) -> Result<(), Error> {
         let built = Selection::NONE
             .with(0..self.info.axes, &Signal::ALL)
             .signals;
+        let selection = Selection {
+            signals: selection.signals & built,
+            ..selection
+        };
+        self.check_room(selection)?;
         self.write(set::TELEMETRY_EVERY, 0)?;
         // A frame that is under way must be out of the card before the next can differ in length.
         self.wait_ticks(2.0).await?;
         self.telemetry.clear();
-        self.selection = Selection {
-            signals: selection.signals & built,
-            ..selection
-        };
+        self.selection = selection;
         self.write(set::TELEMETRY_SELECT, self.selection.signals)?;
         self.write(set::TELEMETRY_EVERY, selection.every)
+    }
+
+    fn check_room(&self, selection: Selection) -> Result<(), Error> {
+        let Some(room) = self.bus.telemetry_words_per_second() else {
+            return Ok(());
+        };
+        let words = selection.frame_words() as f64 * self.units.rate_hz;
+        let least_every = (words / room).ceil();
+        if selection.every == 0 || f64::from(selection.every) >= least_every {
+            return Ok(());
+        }
+        let [wanted, room] = [words / f64::from(selection.every), room].map(|words| words * 8e-6);
+        Err(Error::Setup(format!(
+            "this telemetry is {wanted:.1} MB/s, but the link carries {room:.1} MB/s; \
+             keep one tick in {least_every} at most, or fewer signals"
+        )))
     }
 
     /// The next tick's frame, with every signal, whatever is being recorded.
@@ -139,11 +184,12 @@ impl<B: Bus> Card<B> {
         self.until("report", |flags| !state::SNAPPING.is_set(flags))
             .await?;
         let everything = Selection::every(1).with(0..self.info.axes, &Signal::ALL);
-        let mut words = Vec::new();
-        for at in (map::SNAPSHOT..).step_by(8).take(everything.frame_words()) {
-            let low = self.bus.read(at)?;
-            words.push(u64::from(self.bus.read(at + 4)?) << 32 | u64::from(low));
-        }
+        let offsets = (map::SNAPSHOT..).step_by(4);
+        let offsets = Vec::from_iter(offsets.take(2 * everything.frame_words()));
+        let mut halves = vec![0; offsets.len()];
+        self.bus.read_many(&offsets, &mut halves)?;
+        let join = |pair: &[u32]| u64::from(pair[1]) << 32 | u64::from(pair[0]);
+        let words = Vec::from_iter(halves.chunks(2).map(join));
         Ok(self.decoder(everything).frame(&words))
     }
 
@@ -169,15 +215,15 @@ impl<B: Bus> Card<B> {
         self.telemetry.drain(..whole);
     }
 
-    fn queued_words(&mut self) -> Result<usize, Error> {
-        let tail = progress::TAIL.get(self.read(get::QUEUE_PROGRESS)?) as u16;
-        Ok(self.committed.wrapping_sub(tail).into())
+    /// As of the last status, so never too few.
+    fn queued_words(&self) -> usize {
+        self.committed.wrapping_sub(self.tail).into()
     }
 
     /// Writes as many whole records as fit, and gives the number of words.
     fn fill_queue(&mut self) -> Result<usize, Error> {
         let capacity = self.info.queue_words;
-        let room = capacity.saturating_sub(self.queued_words()?);
+        let room = capacity.saturating_sub(self.queued_words());
         let words = self.encoder.take(room)?;
         if !words.is_empty() {
             let start = usize::from(self.committed) % capacity;
