@@ -170,3 +170,64 @@ fn the_prompt_of_mdi_outlives_a_bad_line() {
     tmux.press(&["C-d"]);
     tmux.expect_exit(0);
 }
+
+#[test]
+fn a_stopped_probe_does_not_hold_the_next_line() {
+    let tmux = Tmux::start(&["monitor"]);
+    tmux.expect(&["DRIVES OFF"]);
+    tmux.type_line(":G38.2 Z-10 F1");
+    tmux.expect(&["RUNNING", "(F1)"]);
+    tmux.press(&["Escape"]);
+    tmux.expect(&["READY"]);
+    tmux.type_line(":G1 Z-5 F600");
+    tmux.expect(&["READY", "Z -5.0000"]);
+    tmux.press(&["q"]);
+    tmux.expect_exit(0);
+}
+
+#[test]
+fn ctrl_backslash_and_ctrl_c_straight_after_escape_both_stop_and_quit() {
+    for bytes in [&["-H", "1c"][..], &["-H", "1b", "03"]] {
+        let tmux = Tmux::start(&["monitor"]);
+        tmux.expect(&["DRIVES OFF"]);
+        tmux.type_line(":G1 Y900 F30");
+        tmux.expect(&["RUNNING", "(F30)"]);
+        tmux.press(bytes);
+        tmux.expect_exit(0);
+    }
+}
+
+#[test]
+fn a_disk_that_stalls_does_not_stop_the_cut() {
+    let scratch = Scratch::new();
+    let (program, trace) = (
+        "M3 S9000\nG1 X20 F600\n(MSG, through)\nM0\nM2",
+        scratch.path("t"),
+    );
+    let made = std::process::Command::new("mkfifo").arg(&trace).status();
+    assert!(made.unwrap().success());
+    let machine = "rate_hz = 10000\n[spindle]\nspin_up_s = 0\n[axis.x]\ncounts_per_unit = 1000\n\
+                   max_velocity = 100\nmax_acceleration = 1000\nmax_jerk = 100000";
+    let (program, machine) = (
+        scratch.write("part.nc", program),
+        scratch.write("m.toml", machine),
+    );
+    let tmux = Tmux::start(&[
+        "run",
+        &program,
+        "--monitor",
+        "--machine",
+        &machine,
+        "--trace",
+        &trace,
+    ]);
+    // Nothing is read until the cut is over, which is more rows than the writer's buffers hold.
+    let pipe = std::fs::File::open(&trace).unwrap();
+    tmux.expect(&["WAITING", "line 3: through"]);
+    tmux.press(&["Enter"]);
+    let trace = Trace::parse(&std::io::read_to_string(pipe).unwrap());
+    assert!(!tmux.expect_exit(0).contains("warning"));
+    let cut = || trace.rows().filter(|&row| trace["x_vel"][row] != 0.0);
+    assert!(cut().count() > 20_000 && cut().all(|row| trace["power"][row] > 0.0));
+    assert!(cut().all(|row| trace["override"][row] > 0.0));
+}

@@ -240,3 +240,58 @@ fn a_file_that_is_no_simulated_machine_is_left_alone() {
     }
     assert_refused(&["monitor"], &["needs a terminal"]);
 }
+
+const STEPPERS: &str = "
+[axis.x]
+counts_per_unit = 53.333
+max_velocity = 150
+max_acceleration = 500
+max_jerk = 20000
+travel = [-10, 50]
+output = { kind = 'step' }
+";
+
+#[test]
+fn jogs_of_less_than_a_step_add_up_and_switching_off_ends_the_homing() {
+    let shop = Shop::new();
+    shop.scratch.write("mill.toml", STEPPERS);
+    shop.run(&["home", "--at", "X0"]);
+    for (word, end) in [("X0.01", 0.1), ("X0.005", 0.15)] {
+        (0..10).for_each(|_| drop(shop.run(&["jog", word])));
+        let info = shop.run(&["info"]);
+        assert_near(&info["position"]["x"], end, 1e-5);
+        assert_near(&info["measured"]["x"], end, 0.5 / 53.333);
+    }
+    for command in ["tune", "bode", "step"] {
+        shop.refuse(&[command], "X takes steps");
+    }
+    assert_eq!(shop.run(&["reset"])["homed"]["x"], true);
+    assert_eq!(shop.run(&["reset", "--off"])["homed"]["x"], false);
+
+    shop.run(&["jog", "X1"]);
+    shop.run(&["home", "--at", "X0"]);
+    shop.meddle(|state| state["emergency_stop"] = true.into());
+    assert_eq!(shop.run(&["info"])["homed"]["x"], false);
+}
+
+#[test]
+fn a_new_resolution_ends_the_homing_but_info_changes_nothing() {
+    let shop = Shop::homed();
+    let before = shop.state();
+    shop.scratch
+        .write("mill.toml", MACHINE.replacen("1000", "2000", 1));
+    assert_eq!(
+        shop.run(&["info"])["homed"],
+        json!({"x": false, "y": true, "z": true})
+    );
+    assert_eq!(shop.state(), before);
+    shop.refuse(&["mdi", "G0 X1"], "X has not been homed");
+    shop.scratch.write("mill.toml", MACHINE);
+    assert_eq!(shop.run(&["info"])["homed"]["x"], false);
+}
+
+#[test]
+fn a_jog_that_cannot_have_its_speed_says_so() {
+    let jogged = Shop::homed().run(&["jog", "X5", "--speed", "500"]);
+    assert!(jogged["warnings"].to_string().contains("only 100 mm/s"));
+}

@@ -1,61 +1,133 @@
-//! The user at a plain terminal, while a machine is worked by hand: messages, prompts and Ctrl-C.
+//! The user at a plain terminal: messages, prompts, a progress bar and Ctrl-C.
 
-use truefeed_driver::{Bus, Card, Error};
+use std::time::Duration;
+
+use indicatif::ProgressBar;
+use truefeed_controller::{Controller, Event, Pending, Prompt, Status, Stream, Unfinished};
 use truefeed_files::Problem;
-use truefeed_job::{Operator, Progress, Reply};
-use truefeed_path::Action;
 
-use crate::console;
-use crate::device::Device;
 use crate::interrupt::Interrupt;
-use crate::keyboard::{self, Prompt};
+use crate::{console, keyboard, progress};
+
+const GLANCE: Duration = Duration::from_millis(10);
+const BAR_STEPS: f64 = 1000.0;
 
 pub struct Bystander {
+    controller: Controller,
+    events: Stream<Event>,
     interrupt: Interrupt,
-    is_real: bool,
-    prompt: Prompt,
+    enter: keyboard::Prompt,
+    prompt: Option<Prompt>,
+    bar: ProgressBar,
+    /// The planned time of the program that is running, if one is.
+    planned_s: Option<f64>,
 }
 
 impl Bystander {
-    pub fn new(device: &Device) -> Result<Self, Problem> {
+    pub fn new(controller: &Controller) -> Result<Self, Problem> {
         Ok(Self {
+            controller: controller.clone(),
+            events: controller.subscribe(),
             interrupt: Interrupt::watch()?,
-            is_real: device.is_real(),
-            prompt: Prompt::default(),
+            enter: keyboard::Prompt::default(),
+            prompt: None,
+            bar: ProgressBar::hidden(),
+            planned_s: None,
         })
+    }
+
+    /// Shows the progress of a program, and the line of each of its messages.
+    pub fn follow_program(&mut self, planned_s: f64) {
+        self.bar = progress::bar("Running", BAR_STEPS as u64);
+        self.planned_s = Some(planned_s);
+    }
+
+    /// Shows the progress of an experiment.
+    pub fn follow_experiment(&mut self) {
+        (self.bar, self.planned_s) = (progress::bar("", BAR_STEPS as u64), None);
     }
 
     pub fn wants_to_leave(&self) -> bool {
-        self.interrupt.is_set() || self.prompt.is_abandoned()
-    }
-}
-
-impl<B: Bus> Operator<B> for Bystander {
-    fn message(&mut self, _: u32, text: &str) {
-        console::note(&text.replace(char::is_control, " "));
+        self.interrupt.is_set() || self.enter.is_abandoned()
     }
 
-    fn attend(&mut self, _: &mut Card<B>, _: &Progress) -> Result<Reply, Error> {
-        Ok(if self.wants_to_leave() {
-            Reply::Stop
-        } else {
-            Reply::GoOn
-        })
+    pub fn attend<T>(&mut self, pending: Pending<T>) -> Result<T, Unfinished> {
+        self.attend_unless(pending, || false)
     }
 
-    fn ask(&mut self, _: u32, action: Action) {
-        let text = format!(
-            "{}. Press Enter to go on, or Ctrl-C to end.",
-            keyboard::task(action)
-        );
-        self.prompt.open(|| console::note(&text));
+    /// Waits for the answer. It has the request cancelled on Ctrl-C, or once it `is_pointless`.
+    pub fn attend_unless<T>(
+        &mut self,
+        mut pending: Pending<T>,
+        is_pointless: impl Fn() -> bool,
+    ) -> Result<T, Unfinished> {
+        let mut has_cancelled = false;
+        loop {
+            if !has_cancelled && (self.wants_to_leave() || is_pointless()) {
+                self.controller.cancel();
+                has_cancelled = true;
+            }
+            let answer = pending.wait_for(GLANCE);
+            self.take_events();
+            if let Some(answer) = answer {
+                self.bar.finish_and_clear();
+                return answer;
+            } else if self.prompt.is_none() {
+                self.show(&self.controller.status());
+            } else if self.enter.is_answered() {
+                (self.prompt.take().into_iter()).for_each(|it| self.controller.go_on(it));
+            }
+        }
     }
 
-    fn has_acted(&mut self) -> bool {
-        self.prompt.is_answered()
+    /// A warning, if messages came faster than they could be shown.
+    pub fn missed_messages(&self) -> Option<Problem> {
+        let count = self.events.missed();
+        (count > 0).then(|| Problem::warning(format!("{count} messages came too fast to be shown")))
     }
 
-    fn is_real_time(&self) -> bool {
-        self.is_real
+    /// A flood of messages must not hide Ctrl-C.
+    fn take_events(&mut self) {
+        while let Some(event) = self.events.try_next() {
+            match event {
+                Event::Message { line, text, .. } => {
+                    let text = self.placed(line, &text.replace(char::is_control, " "));
+                    self.bar.suspend(|| console::note(&text));
+                }
+                Event::Prompt(prompt) => {
+                    let keys = "Press Enter to go on, or Ctrl-C to end.";
+                    let text = format!("{}. {keys}", keyboard::task(prompt.action));
+                    let text = self.placed(prompt.line, &text);
+                    (self.enter).open(|| self.bar.suspend(|| console::note(&text)));
+                    self.prompt = Some(prompt);
+                }
+                _ => {}
+            }
+            if self.interrupt.is_set() {
+                self.controller.cancel();
+            }
+        }
+    }
+
+    fn placed(&self, line: u32, text: &str) -> String {
+        match self.planned_s {
+            Some(_) => format!("line {line}: {text}"),
+            None => text.to_owned(),
+        }
+    }
+
+    fn show(&self, status: &Status) {
+        let share = match (&status.task, self.planned_s) {
+            (Some((task, share)), _) => {
+                self.bar.set_prefix(task.clone());
+                *share
+            }
+            (None, Some(planned_s)) => {
+                self.bar.set_message(format!("line {}", status.line));
+                status.done_s / planned_s
+            }
+            (None, None) => return,
+        };
+        self.bar.set_position((share * BAR_STEPS) as u64);
     }
 }

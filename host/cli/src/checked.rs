@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use serde_json::{Value, json};
+use truefeed_controller::{Controller, Unfinished};
 use truefeed_files::{AtomicFile, Problem};
-use truefeed_job::{Job, Summary};
+use truefeed_job::{Checked, Job, Summary};
 use truefeed_machine::Machine;
 use truefeed_path::{AXIS_NAMES, Point, Segment};
 use truefeed_report::Page;
@@ -20,14 +21,28 @@ pub fn check(
     task: &str,
     mut watch: impl FnMut(&Segment),
 ) -> Result<Summary, Vec<Problem>> {
-    let (bar, mut shown) = (progress::bar(task, BAR_STEPS as u64), 0);
+    let mut show = bar(task);
     job.check(|segment, share| {
         watch(segment);
+        show(share);
+    })
+}
+
+/// The same from where the machine stands, if its controller would admit the job.
+pub fn check_on(controller: &Controller, job: Job) -> Result<Checked, Unfinished> {
+    let mut show = bar("Checking");
+    Checked::new(job, controller, |_, share| show(share))
+}
+
+/// A progress bar, as a function that takes the share that is done.
+fn bar(task: &str) -> impl FnMut(f64) {
+    let (bar, mut shown) = (progress::bar(task, BAR_STEPS as u64), 0);
+    move |share| {
         let step = (share * BAR_STEPS) as u64;
         if std::mem::replace(&mut shown, step) != step {
             bar.set_position(step);
         }
-    })
+    }
 }
 
 /// The keys and the first rows that `check` and `run` have in common.

@@ -1,18 +1,17 @@
-//! `--device`: opening a card, real or simulated, for a machine.
+//! `--device`: starting the controller of a card, real or simulated.
 
 use std::fmt;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use truefeed_driver::{Bus, Card, Error, Setup};
+use truefeed_controller::{Controller, Keeping, Link, Options};
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
+use truefeed_sim::{Kept, Simulator};
 
 use crate::lathe::Chuck;
+use crate::links;
 use crate::outcome::Failure;
-use crate::{links, simulation};
-
-/// A card on any bus.
-pub type AnyCard = Card<Box<dyn Bus>>;
 
 #[derive(clap::Args)]
 pub struct DeviceOptions {
@@ -27,6 +26,18 @@ pub enum Device {
     /// A simulated machine whose state is in this file.
     Kept(PathBuf),
     Real(String),
+}
+
+/// What a command wants of its controller.
+#[derive(Default)]
+pub struct Wishes {
+    pub options: Options,
+    /// Someone watches, so a simulation keeps to real time.
+    pub is_watched: bool,
+    /// Nobody answers prompts, even at a terminal.
+    pub is_unattended: bool,
+    /// A simulated machine cuts whatever is put in this.
+    pub chuck: Option<Chuck>,
 }
 
 impl Device {
@@ -59,47 +70,57 @@ impl Device {
         }
     }
 
-    /// Takes the card over and sets it up. It is left at rest, and needs no heartbeat until armed.
-    pub async fn open(&self, machine: &Machine, setup: &Setup) -> Result<AnyCard, Failure> {
-        self.open_with(machine, setup, &Chuck::default()).await
+    /// `machine`, with the work offsets that belong to this device.
+    pub fn fit(&self, mut machine: Machine) -> Machine {
+        machine.gcode.offsets = self.offsets_file().or(machine.gcode.offsets);
+        machine
     }
 
-    /// The same, but a simulated machine cuts whatever is put in `chuck`.
-    pub async fn open_with(
-        &self,
-        machine: &Machine,
-        setup: &Setup,
-        chuck: &Chuck,
-    ) -> Result<AnyCard, Failure> {
-        let mut had_drives_on = false;
-        let bus: Box<dyn Bus> = match self {
-            Self::Kept(path) => {
-                let kept =
-                    simulation::Kept::open(path, machine, simulation::simulator(machine, chuck))?;
-                had_drives_on = kept.had_drives_on();
-                Box::new(kept)
-            }
-            Self::Simulator => Box::new(simulation::simulator(machine, chuck)),
-            Self::Real(address) => links::open(address)?,
-        };
-        let mut card = Card::open(bus, setup).await?;
-        if *self == Self::Simulator {
-            for (axis, _) in machine.present() {
-                card.set_home(axis, 0.0, 0.0)?;
-            }
-        } else if had_drives_on && let Err(error) = card.arm().await {
-            // A fault stays latched, for the command to find.
-            if !matches!(error, Error::Fault(_)) {
-                return Err(error.into());
-            }
+    /// Which of a run's changes go to the files of a machine that has been [fitted](Self::fit).
+    pub fn keeping(&self) -> Keeping {
+        match self {
+            Self::Simulator => Keeping::Nothing,
+            Self::Kept(_) => Keeping::Offsets,
+            Self::Real(_) => Keeping::OffsetsAndTools,
         }
-        card.release().await?;
-        Ok(card)
     }
 
-    /// Soft limits mean nothing until their axes are homed. Plain `sim` starts homed.
-    pub fn require_homed(&self, card: &mut AnyCard, machine: &Machine) -> Result<(), Failure> {
-        Ok(truefeed_job::require_homed(machine, card.homed()?)?)
+    /// Whoever is at the terminal answers the controller's prompts.
+    pub fn start(&self, machine: Machine, mut wishes: Wishes) -> Result<Controller, Failure> {
+        wishes.options.is_attended = io::stdin().is_terminal() && !wishes.is_unattended;
+        let (device, options) = (self.clone(), wishes.options.clone());
+        let open = move |machine: &Machine| {
+            let link = device.open(machine, &wishes)?;
+            Ok(match wishes.is_watched {
+                true => link.in_real_time(),
+                false => link,
+            })
+        };
+        Ok(Controller::start(machine, options, open)?)
+    }
+
+    fn open(&self, machine: &Machine, wishes: &Wishes) -> Result<Link, Problem> {
+        let simulator = || {
+            let mut simulator = Simulator::for_machine(machine);
+            if let Some(chuck) = &wishes.chuck {
+                chuck.clone().fit(&mut simulator);
+            }
+            simulator
+        };
+        Ok(match self {
+            Self::Simulator => Link::simulated(simulator()).homed(),
+            Self::Real(address) => Link::real(links::open(address)?),
+            Self::Kept(path) => {
+                let mut kept = Kept::open(path, machine, simulator())?;
+                if wishes.options.only_looks && kept.is_rescaled() {
+                    kept.leave_file_alone();
+                }
+                match kept.holding() {
+                    Some(position) => Link::simulated(kept).holding(position),
+                    None => Link::simulated(kept),
+                }
+            }
+        })
     }
 }
 
@@ -111,32 +132,4 @@ impl fmt::Display for Device {
             Self::Real(address) => write!(out, "{address}"),
         }
     }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        let problem = problem(&error);
-        match error {
-            Error::Setup(_) => problem.into(),
-            _ => Self::fault(problem),
-        }
-    }
-}
-
-/// The driver's messages end with their cure.
-pub fn problem(error: &Error) -> Problem {
-    let text = error.to_string();
-    match text.split_once("; ") {
-        Some((cause, cure)) => Problem::error(cause).with_cure(cure),
-        None => Problem::error(text),
-    }
-}
-
-/// Runs work on a card to its end.
-pub fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build();
-    let failed = |error| Failure::fault(Problem::error(format!("cannot start a timer: {error}")));
-    runtime.map_err(failed)?.block_on(work)
 }

@@ -8,7 +8,6 @@ mod checked;
 mod commands;
 mod console;
 mod device;
-mod faults;
 mod findings;
 mod forecast;
 mod interrupt;
@@ -21,7 +20,7 @@ mod options;
 #[allow(dead_code)]
 mod outcome;
 mod progress;
-mod simulation;
+mod readout;
 mod station;
 mod view;
 mod words;

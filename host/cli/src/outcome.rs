@@ -3,7 +3,8 @@
 use std::fmt::Display;
 
 use serde_json::{Map, Value};
-use truefeed_files::Problem;
+use truefeed_controller::Unfinished;
+use truefeed_files::{Problem, Severity};
 
 /// The result of a command that got through its input, for scripts and for people.
 #[derive(Debug, Default)]
@@ -42,6 +43,15 @@ impl Outcome {
     pub fn warn(mut self, warnings: impl IntoIterator<Item = Problem>) -> Self {
         self.warnings.extend(warnings);
         self
+    }
+
+    /// Adds each as a warning or a failure, by its severity.
+    pub fn with_problems(self, problems: impl IntoIterator<Item = Problem>) -> Self {
+        let add = |outcome: Self, problem: Problem| match problem.severity() {
+            Severity::Warning => outcome.warn([problem]),
+            Severity::Error => outcome.fail(problem),
+        };
+        problems.into_iter().fold(self, add)
     }
 
     /// Records that the machine faulted or a verification failed. The results are still printed.
@@ -88,5 +98,16 @@ impl From<Vec<Problem>> for Failure {
 impl From<Problem> for Failure {
     fn from(problem: Problem) -> Self {
         vec![problem].into()
+    }
+}
+
+impl From<Unfinished> for Failure {
+    fn from(unfinished: Unfinished) -> Self {
+        let status = match unfinished.is_refusal() {
+            true => Status::BadInput,
+            false => Status::Faulted,
+        };
+        let problems = unfinished.problems();
+        Self { status, problems }
     }
 }

@@ -4,7 +4,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use truefeed_files::Problem;
-use truefeed_gcode::{Offsets, Probing, Session, Settings, ToolTable, Units};
+use truefeed_gcode::{Probing, Session, Settings};
 use truefeed_machine::Machine;
 use truefeed_stage::Stage;
 
@@ -32,15 +32,20 @@ pub struct Job {
 impl Job {
     /// A job that starts at the origin, with the machine's tool table and work offsets.
     pub fn new(program: Program, machine: Machine) -> Result<Self, Problem> {
-        Ok(Self {
-            settings: Self::settings_for(&machine)?,
+        let settings = Self::settings_for(&machine)?;
+        Ok(Self::with_settings(program, machine, settings))
+    }
+
+    pub(crate) fn with_settings(program: Program, machine: Machine, settings: Settings) -> Self {
+        Self {
             program,
             machine,
+            settings,
             #[cfg(feature = "turning")]
             setup: None,
             stages: Vec::new(),
             session: None,
-        })
+        }
     }
 
     /// Passes its steps through one more stage, which `make` makes for each pass over the program.
@@ -55,26 +60,7 @@ impl Job {
 
     /// How `machine` reads programs. This reads its tool table and its work offsets.
     pub fn settings_for(machine: &Machine) -> Result<Settings, Problem> {
-        let dialect = &machine.gcode;
-        let mut settings = Settings::default();
-        settings.axes = machine.axes.each_ref().map(Option::is_some);
-        settings.units = match dialect.inches {
-            true => Units::Inches,
-            false => Units::Millimetres,
-        };
-        settings.blend_tolerance = machine.blend_tolerance;
-        settings.ignored_m_codes = dialect.ignored_m_codes.clone();
-        settings.lathe = dialect.lathe;
-        settings.laser = machine.spindle.laser;
-        settings.subroutine_folders = Vec::from_iter(dialect.subroutines.clone());
-        settings.max_iterations = dialect.max_iterations;
-        if let Some(path) = &dialect.tool_table {
-            settings.tools = Some(ToolTable::read(path, settings.units)?);
-        }
-        if let Some(path) = &dialect.offsets {
-            settings.offsets = Offsets::read(path)?;
-        }
-        Ok(settings)
+        truefeed_controller::inner::settings_for(machine)
     }
 
     /// A new pass over the program.

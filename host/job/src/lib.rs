@@ -1,4 +1,5 @@
-//! A job is a program on a machine. This crate checks one, runs it on a card and records the run.
+//! A job is a program on a machine. This crate checks one, plans it for a
+//! [`Controller`](truefeed_controller::Controller) to run, and records the run.
 //!
 //! Every pass over a program streams, so memory does not grow with its length.
 //!
@@ -17,14 +18,15 @@
 mod charts;
 mod check;
 mod clock;
+mod feed;
 mod job;
 mod jump;
 mod laser;
-mod manual;
 mod plan;
 mod program;
+#[doc(hidden)]
+mod recorder;
 mod released;
-mod run;
 mod spindle;
 mod stages;
 mod threads;
@@ -33,9 +35,12 @@ mod travel;
 
 pub use charts::{Burn, PlanCharts, RunCharts};
 pub use check::Summary;
+pub use feed::{Checked, LineSender, Lines, Typed};
 pub use job::Job;
-pub use manual::{Homed, Jog, Manual, Unfinished, require_homed};
 pub use plan::Plan;
 pub use program::Program;
-pub use run::{Ending, Operator, Progress, Reply, Run};
+#[doc(hidden)]
+pub use recorder::{Recorder, Wanted};
+pub use released::{Ending, Homed, Jog, Manual, Operator, Progress, Reply, Run};
+pub use released::{Unfinished, require_homed};
 pub use trace::Trace;

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
+use truefeed_controller::inner::limits;
 use truefeed_files::Problem;
 use truefeed_gcode::Interpreter;
 use truefeed_machine::Machine;
 use truefeed_path::{AXES, Command, Outputs, Point, Range, Step};
-use truefeed_planner::{AxisLimits, Item, Limits, Planner};
+use truefeed_planner::{Item, Planner};
 use truefeed_stage::Stage;
 
 use crate::jump;
@@ -72,7 +73,6 @@ impl Plan {
 
     /// Goes on with typed lines, numbered from after `earlier_lines`. The look-ahead spans them, so
     /// their last moves are kept back until more follow, or until [`Self::come_to_rest`].
-    #[allow(dead_code)]
     pub(crate) fn append(&mut self, text: &str, earlier_lines: u32) -> Result<(), Problem> {
         (self.is_read, self.earlier_lines) = (false, Some(earlier_lines));
         self.interpreter.execute(text)
@@ -211,19 +211,6 @@ impl Iterator for Plan {
             self.read_step();
         }
     }
-}
-
-/// The machine's limits, less the share that a feed hold needs.
-pub(crate) fn limits(machine: &Machine) -> Limits {
-    let share = 1.0 - Machine::HOLD_RESERVE;
-    machine.axes.each_ref().map(|axis| match axis {
-        Some(axis) => AxisLimits {
-            velocity: axis.max_velocity,
-            acceleration: axis.max_acceleration * share,
-            jerk: axis.max_jerk * share,
-        },
-        None => AxisLimits::default(),
-    })
 }
 
 /// Where blends may go: anywhere that still rounds to a count within the travel.

@@ -1,7 +1,8 @@
 //! Runs motion and a test signal on the card, and keeps watch meanwhile.
 
-use truefeed_driver::{AxisSetup, Bus, Card, Excitation, Frame, Selection, Signal};
-use truefeed_path::{AXIS_NAMES, Point, Segment};
+use truefeed_controller::inner::{Attendant, Feeder, Heed, Next, Progress, Turn};
+use truefeed_driver::{AxisSetup, Bus, Card, Excitation, Frame, Output, Selection, Setup, Signal};
+use truefeed_path::{AXES, AXIS_NAMES, Point, Segment};
 
 use crate::motion::{self, Pace, Stroke};
 use crate::{Bounds, Error};
@@ -29,10 +30,36 @@ impl Watcher for () {}
 /// A card that experiments are run on.
 ///
 /// Each arms the card, ends where it began and [releases](Card::release) the card. Each stops at
-/// the first fault, and leaves it latched.
+/// the first fault, and leaves it latched. However one ends, the card gets back its rate and its
+/// gains, with its drives still holding.
 pub struct Bench<'a, B> {
     pub(crate) card: &'a mut Card<B>,
-    watcher: &'a mut dyn Watcher,
+    attendance: Attendance<'a, B>,
+    /// The axes whose drives are to come on.
+    pub(crate) drives: [bool; AXES],
+    /// The set-up from before the experiment, once that has changed it.
+    pub(crate) original: Option<Setup>,
+}
+
+enum Attendance<'a, B> {
+    Watcher(Watching<'a>),
+    Controller(&'a mut dyn Attendant<B>),
+}
+
+struct Watching<'a>(&'a mut dyn Watcher);
+
+impl<B> Attendant<B> for Watching<'_> {
+    fn attend(&mut self, _: &mut Card<B>, _: &Progress) -> Result<bool, truefeed_driver::Error> {
+        Ok(!self.0.wants_stop())
+    }
+
+    fn is_real_time(&self) -> bool {
+        true
+    }
+
+    fn task(&mut self, task: &str, share: f64) {
+        self.0.progress(task, share);
+    }
 }
 
 /// One stretch of an experiment.
@@ -86,10 +113,46 @@ impl Sample {
 impl<'a, B: Bus> Bench<'a, B> {
     /// A bench for a card that is set up for its machine.
     pub fn new(card: &'a mut Card<B>, watcher: &'a mut dyn Watcher) -> Self {
-        Self { card, watcher }
+        Self::attended(card, Attendance::Watcher(Watching(watcher)))
+    }
+
+    /// A bench for the card that a controller has lent.
+    pub(crate) fn lent(feeder: &'a mut Feeder<'_, B>) -> Self {
+        Self::attended(feeder.card, Attendance::Controller(feeder.attendant))
+    }
+
+    fn attended(card: &'a mut Card<B>, attendance: Attendance<'a, B>) -> Self {
+        Self {
+            card,
+            attendance,
+            drives: [true; AXES],
+            original: None,
+        }
+    }
+
+    fn feeder(&mut self) -> Feeder<'_, B> {
+        match &mut self.attendance {
+            Attendance::Watcher(watching) => Feeder::new(self.card, watching),
+            Attendance::Controller(attendant) => Feeder::new(self.card, *attendant),
+        }
     }
 
     /// The set-up of an axis that has a servo loop.
+    pub(crate) fn servo(&self, axis: usize) -> Result<AxisSetup, Error> {
+        let setup = self.axis(axis)?;
+        if let Some(Output::Step { .. }) = setup.wiring.output {
+            let cause = format!(
+                "{} takes steps, so the card closes no loop on it",
+                letter(axis)
+            );
+            let cure =
+                "there are no gains to measure or tune; set its limits to what it keeps up with";
+            return Err(Error::refused(cause, cure));
+        }
+        Ok(setup)
+    }
+
+    /// The set-up of an axis that is no mirror.
     pub(crate) fn axis(&self, axis: usize) -> Result<AxisSetup, Error> {
         let setup = self.card.setup();
         if setup.galvo.is_some() && axis < 2 {
@@ -124,12 +187,18 @@ impl<'a, B: Bus> Bench<'a, B> {
         if let Some(axis) = &mut setup.axes[axis] {
             change(axis);
         }
-        Ok(self.card.configure(&setup).await?)
+        self.configure(&setup).await
+    }
+
+    /// Changes the set-up until the experiment ends.
+    pub(crate) async fn configure(&mut self, setup: &Setup) -> Result<(), Error> {
+        (self.original).get_or_insert_with(|| self.card.setup().clone());
+        Ok(self.card.configure(setup).await?)
     }
 
     pub(crate) async fn arm(&mut self) -> Result<(), Error> {
         let was_armed = self.card.status()?.armed;
-        self.card.arm().await?;
+        self.card.arm_only(self.drives).await?;
         if !was_armed {
             self.rest("Switching on", WAKING_S).await?;
         }
@@ -142,8 +211,9 @@ impl<'a, B: Bus> Bench<'a, B> {
             if let Err(Error::Unsafe(_)) = result {
                 self.card.disarm()?;
             }
-            self.card.release().await?;
-            self.card.record(Selection::NONE).await
+            let original = (self.original.take()).unwrap_or_else(|| self.card.setup().clone());
+            self.feeder().restore(&original).await?;
+            Ok::<_, Error>(self.card.release().await?)
         };
         let released = released.await;
         let value = result?;
@@ -217,40 +287,32 @@ impl<'a, B: Bus> Bench<'a, B> {
         selection: Selection,
         mut watch: impl FnMut(&Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.card.record(selection).await?;
+        let mut feeder = self.feeder();
+        feeder.record(selection).await?;
         let duration_s: f64 = take.segments.iter().map(|part| part.duration_s).sum();
         for segment in &take.segments {
-            self.card.push(segment)?;
+            feeder.card.push(segment)?;
         }
-        self.card.end()?;
-        let first = self.card.status()?;
-        let (mut status, mut verdict) = (first, Ok(()));
-        while !status.idle && status.fault.is_none() && verdict.is_ok() {
-            let done_s = (status.ticks - first.ticks) as f64 / self.card.rate_hz();
-            (self.watcher).progress(take.task, (done_s / duration_s).min(1.0));
-            if self.watcher.wants_stop() {
-                verdict = Err(Error::Interrupted);
-                break;
+        feeder.card.end()?;
+        let mut first = None;
+        let step = |turn: &mut Turn<B>| -> Result<Next, Error> {
+            turn.frames.iter().try_for_each(&mut watch)?;
+            let status = turn.survey.status;
+            let first = *first.get_or_insert(status);
+            if status.dropped_frames != first.dropped_frames {
+                let cure = "stop other work on this computer, or lower the rate";
+                return Err(Error::failed("telemetry was lost in the measurement", cure));
             }
+            let done_s = (status.ticks - first.ticks) as f64 / turn.card.rate_hz();
+            (turn.attendant).task(take.task, (done_s / duration_s).min(1.0));
             if let Some((_, signal)) = take.signal.take_if(|(start_s, _)| done_s >= *start_s) {
-                self.card.excite(Some(signal))?;
+                turn.card.excite(Some(signal))?;
             }
-            let judge = |frame: &Frame| {
-                if verdict.is_ok() {
-                    verdict = watch(frame);
-                }
-            };
-            status = self.card.pump(judge).await?;
-        }
+            Ok(turn.until_idle())
+        };
+        let fed = feeder.feed(Heed::FaultsAndStops, step).await;
         self.card.excite(None)?;
-        if let Some(fault) = status.fault {
-            return Err(truefeed_driver::Error::Fault(fault).into());
-        }
-        if verdict.is_ok() && status.dropped_frames != first.dropped_frames {
-            let cure = "stop other work on this computer, or lower the rate";
-            return Err(Error::failed("telemetry was lost in the measurement", cure));
-        }
-        verdict
+        fed
     }
 }
 

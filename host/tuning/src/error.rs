@@ -1,5 +1,6 @@
 //! Why an experiment has no result.
 
+use truefeed_controller::Unfinished;
 use truefeed_files::Problem;
 
 /// Why an experiment has no result.
@@ -34,5 +35,30 @@ impl Error {
 
     pub(crate) fn out_of_control(cause: impl Into<String>, cure: impl Into<String>) -> Self {
         Self::Unsafe(Problem::error(cause).with_cure(cure))
+    }
+}
+
+impl From<Unfinished> for Error {
+    fn from(unfinished: Unfinished) -> Self {
+        match unfinished {
+            Unfinished::Stopped { .. } => Self::Interrupted,
+            Unfinished::Fault(fault) => Self::Card(truefeed_driver::Error::Fault(fault)),
+            Unfinished::Card(error) => Self::Card(error),
+            other if other.is_refusal() => Self::Refused(other.problems().swap_remove(0)),
+            other => Self::Failed(other.problems().swap_remove(0)),
+        }
+    }
+}
+
+impl From<Error> for Unfinished {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Card(error) => error.into(),
+            Error::Refused(problem) => problem.into(),
+            Error::Failed(problem) | Error::Unsafe(problem) => {
+                Self::failed("experiment_failed", None, problem)
+            }
+            Error::Interrupted => Self::stopped(0),
+        }
     }
 }

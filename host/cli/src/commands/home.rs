@@ -1,18 +1,15 @@
 //! `truefeed home`.
 
 use serde_json::{Map, json};
-use truefeed_files::Problem;
-use truefeed_job::{Homed, Operator, Unfinished};
+use truefeed_controller::Homing;
 use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::bystander::Bystander;
 use crate::checked::{coordinate, letter};
+use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
-use crate::station::{AnyBus, Station, StationOptions};
+use crate::station::StationOptions;
 use crate::words;
-
-/// A switch repeats to about this, so a nearer index mark may be found a whole turn away next time.
-const NEAREST_INDEX: f64 = 0.2;
 
 /// Find the machine's zero. Each axis seeks its switch, meets it again slowly, and parks
 #[derive(clap::Args)]
@@ -37,47 +34,23 @@ impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
         if !self.at.is_empty() {
             let positions = words::values(&self.at.join(" "))?;
-            return self.station.operate(async |station| {
-                station.manual.home_at(positions).await?;
-                Ok(outcome(&[]))
+            return self.station.operate(Wishes::default(), |controller| {
+                controller.home_at(positions).wait()?;
+                Ok(outcome(Homing::default()))
             });
         }
         let named = std::array::from_fn(|n| self.axes.iter().any(|axes| axes[n]));
-        let mut bystander = Bystander::new(&self.station.device.device)?;
-        (self.station).operate(async |station| home(station, named, &mut bystander).await)
+        let axes = (!self.axes.is_empty()).then_some(named);
+        self.station.operate(Wishes::default(), |controller| {
+            let homing = Bystander::new(controller)?.attend(controller.home(axes))?;
+            Ok(outcome(homing))
+        })
     }
 }
 
-/// Homes the axes that are `named`, or with none all that can be.
-pub async fn home(
-    station: &mut Station,
-    named: [bool; AXES],
-    operator: &mut impl Operator<AnyBus>,
-) -> Result<Outcome, Unfinished> {
-    let axes = if named.contains(&true) {
-        named
-    } else {
-        station.switched_axes()
-    };
-    if !axes.contains(&true) {
-        let cure =
-            "add a table such as [axis.x.home] to the machine file, or home by hand with --at";
-        let cause = "this machine has no home switch";
-        return match station.unhomed()?.contains(&true) {
-            true => Err(Unfinished::Refused(vec![
-                Problem::error(cause).with_cure(cure),
-            ])),
-            false => {
-                Ok(outcome(&[]).warn([Problem::warning(format!("{cause}, and is homed already"))]))
-            }
-        };
-    }
-    Ok(outcome(&station.manual.home(axes, operator).await?))
-}
-
-fn outcome(homed: &[Homed]) -> Outcome {
+pub fn outcome(homing: Homing) -> Outcome {
     let (mut outcome, mut found) = (Outcome::default(), Map::new());
-    for one in homed {
+    for one in homing.axes {
         let (name, mut text) = (letter(one.axis), String::from("homed"));
         if let Some(drift) = one.drift {
             text += &format!(", {} from last time", coordinate(drift));
@@ -88,18 +61,10 @@ fn outcome(homed: &[Homed]) -> Outcome {
                 coordinate(distance)
             );
         }
-        let too_near = one
-            .index_distance
-            .filter(|&distance| distance < NEAREST_INDEX);
-        outcome = outcome.row(name, text).warn(too_near.map(|_| {
-            Problem::warning(format!(
-                "the index mark of {name} is too near its switch to trust"
-            ))
-            .with_cure("move the switch to about half way between two marks")
-        }));
+        outcome = outcome.row(name, text);
         let facts = json!({ "drift": one.drift, "index_distance": one.index_distance });
         found.insert(AXIS_NAMES[one.axis].into(), facts);
     }
     outcome.json.insert("found".into(), found.into());
-    outcome
+    outcome.warn(homing.warnings)
 }

@@ -3,11 +3,11 @@
 use serde_json::json;
 use truefeed_driver::Info;
 
-use crate::device::Device;
+use crate::device::{Device, Wishes};
 use crate::outcome::{Failure, Outcome};
 use crate::station::StationOptions;
 
-/// Show a card's gateware, and its machine's position, homing, inputs and fault. Nothing moves
+/// Show a card's gateware, and its machine's position, homing, inputs and fault. Nothing changes
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   truefeed info
@@ -19,12 +19,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let device = &self.station.device.device;
-        self.station.operate(async |station| {
-            let card = station.manual.card();
-            let mut outcome = gateware(device, card.info());
-            outcome.json.insert("rate_hz".into(), card.rate_hz().into());
-            Ok(outcome.row("Tick rate", format!("{:.0} Hz", card.rate_hz())))
+        let mut wishes = Wishes::default();
+        wishes.options.only_looks = true;
+        self.station.operate(wishes, |controller| {
+            let mut outcome = gateware(&self.station.device.device, controller.info());
+            let rate_hz = controller.rate_hz();
+            outcome.json.insert("rate_hz".into(), rate_hz.into());
+            Ok(outcome.row("Tick rate", format!("{rate_hz:.0} Hz")))
         })
     }
 }

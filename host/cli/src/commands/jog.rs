@@ -1,11 +1,11 @@
 //! `truefeed jog`.
 
-use truefeed_files::Problem;
-use truefeed_job::Jog;
+use truefeed_controller::Jog;
 
 use crate::bystander::Bystander;
+use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
-use crate::station::{StationOptions, names};
+use crate::station::StationOptions;
 use crate::{numbers, words};
 
 /// Move axes by a distance, within their soft limits. Ctrl-C brakes
@@ -40,23 +40,9 @@ impl Args {
         let mut jog = Jog::default();
         jog.axes = words::values(&self.words.join(" "))?;
         (jog.is_absolute, jog.speed, jog.backs_off) = (self.to, self.speed, self.back_off);
-        let mut bystander = Bystander::new(&self.station.device.device)?;
-        self.station.operate(async |station| {
-            station.manual.jog(&jog, &mut bystander).await?;
-            let (unhomed, switches) = (station.unhomed()?, station.manual.card().switches()?);
-            let moved =
-                |flags: [bool; _]| std::array::from_fn(|n| flags[n] && jog.axes[n].is_some());
-            let (blind, pressed) = (names(moved(unhomed)), names(moved(switches.limit)));
-            let blind = (!blind.is_empty()).then(|| {
-                Problem::warning(format!(
-                    "until it is homed, {blind} goes slowly and has no soft limits"
-                ))
-            });
-            let pressed = (!pressed.is_empty()).then(|| {
-                Problem::warning(format!("{pressed} is still on its limit switch"))
-                    .with_cure("check that it went the right way, and back off again")
-            });
-            Ok(Outcome::default().warn(blind).warn(pressed))
+        self.station.operate(Wishes::default(), |controller| {
+            let warnings = Bystander::new(controller)?.attend(controller.jog(jog))?;
+            Ok(Outcome::default().warn(warnings))
         })
     }
 }

@@ -3,13 +3,15 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use truefeed_files::{Severity, read_text};
-use truefeed_job::Unfinished;
+use truefeed_controller::{Controller, State, Unfinished};
+use truefeed_files::{Problem, Severity, read_text};
+use truefeed_job::Typed;
 
 use crate::bystander::Bystander;
+use crate::device::Wishes;
 use crate::keyboard::{self, Line};
 use crate::outcome::{Failure, Outcome};
-use crate::station::{self, Station, StationOptions};
+use crate::station::StationOptions;
 use crate::{checked, console};
 
 const MAX_INPUT_BYTES: u64 = 1 << 20;
@@ -36,14 +38,49 @@ impl Args {
             (true, false) => Some(read_input()?),
             (true, true) => None,
         };
-        let mut bystander = Bystander::new(&self.station.device.device)?;
-        self.station.operate(async |station| match text {
-            Some(text) => {
-                let problems = station.execute(&text, &mut bystander).await?;
-                Ok(station::with_problems(Outcome::default(), problems))
-            }
-            None => converse(station, &mut bystander).await,
+        self.station.operate(Wishes::default(), |controller| {
+            let mut bystander = Bystander::new(controller)?;
+            let problems = match text {
+                Some(text) => self.execute(&text, controller, &mut bystander)?,
+                None => self.converse(controller, &mut bystander)?,
+            };
+            Ok(Outcome::default().with_problems(problems))
         })
+    }
+
+    fn execute(
+        &self,
+        text: &str,
+        controller: &Controller,
+        bystander: &mut Bystander,
+    ) -> Result<Vec<Problem>, Unfinished> {
+        let run = bystander.attend(controller.run(Typed::new(text)))?;
+        Ok(self.station.conclude(controller, run))
+    }
+
+    /// Asks for lines until the input ends. A line with an error only costs that line.
+    fn converse(
+        &self,
+        controller: &Controller,
+        bystander: &mut Bystander,
+    ) -> Result<Vec<Problem>, Unfinished> {
+        console::note("Type a line of G-code. Ctrl-D ends, and Ctrl-C brakes and ends.");
+        while let Some(line) = ask(controller, bystander) {
+            let problems = match self.execute(&line, controller, bystander) {
+                Err(Unfinished::Refused(problems)) => problems,
+                other => other?,
+            };
+            if bystander.wants_to_leave() || controller.status().state == State::Faulted {
+                return Ok(problems);
+            }
+            if problems.iter().any(|it| it.severity() == Severity::Error) {
+                // What was typed or pasted after this line counted on it.
+                keyboard::forget_typing();
+            }
+            (problems.iter()).for_each(|problem| console::note(&problem.render(false)));
+        }
+        console::note("");
+        Ok(Vec::from_iter(controller.status().problem()))
     }
 }
 
@@ -55,8 +92,7 @@ fn join(lines: &[String]) -> Result<String, Failure> {
     };
     let has_no_spaces = lines.iter().all(|line| !line.contains(' '));
     if lines.len() > 1 && has_no_spaces && lines.iter().any(is_lone_value) {
-        let problem =
-            truefeed_files::Problem::error("each of these words would be a line of its own");
+        let problem = Problem::error("each of these words would be a line of its own");
         let cure = format!("put each line in quotes, as in '{}'", lines.join(" "));
         return Err(problem.with_cure(cure).into());
     }
@@ -67,51 +103,17 @@ fn read_input() -> Result<String, Failure> {
     Ok(read_text(Path::new("/dev/stdin"), MAX_INPUT_BYTES)?.text)
 }
 
-/// Asks for lines until the input ends. A line with an error only costs that line.
-async fn converse(station: &mut Station, bystander: &mut Bystander) -> Result<Outcome, Unfinished> {
-    console::note("Type a line of G-code. Ctrl-D ends, and Ctrl-C brakes and ends.");
-    while let Some(line) = ask(station, bystander).await? {
-        let problems = match station.execute(&line, bystander).await {
-            Err(Unfinished::Refused(problems)) => problems,
-            other => other?,
-        };
-        if bystander.wants_to_leave() || station.manual.card().status()?.fault.is_some() {
-            return Ok(station::with_problems(Outcome::default(), problems));
-        }
-        if problems
-            .iter()
-            .any(|problem| problem.severity() == Severity::Error)
-        {
-            // What was typed or pasted after this line counted on it.
-            keyboard::forget_typing();
-        }
-        problems
-            .iter()
-            .for_each(|problem| console::note(&problem.render(false)));
-    }
-    console::note("");
-    Ok(Outcome::default())
-}
-
-/// Prompts with the work position, and keeps the heartbeat while the user types.
-async fn ask(
-    station: &mut Station,
-    bystander: &mut Bystander,
-) -> Result<Option<String>, Unfinished> {
-    let position = station.manual.card().position().await?;
-    let prompt = checked::position(station.manual.machine(), station.manual.to_work(position));
+/// Prompts with the work position. A fault ends the input.
+fn ask(controller: &Controller, bystander: &Bystander) -> Option<String> {
+    let status = controller.status();
+    let position = status.work_position.unwrap_or(status.position());
+    let prompt = checked::position(controller.machine(), position);
     let _ = write!(io::stderr(), "{prompt}> ");
     let line = Line::read();
-    while !bystander.wants_to_leave() {
+    while !bystander.wants_to_leave() && controller.status().state != State::Faulted {
         if let Some(line) = line.poll() {
-            return Ok(line);
-        }
-        if station.device.is_real() {
-            station.manual.wait(bystander).await?;
-        }
-        if let Some(fault) = station.manual.card().status()?.fault {
-            return Err(truefeed_driver::Error::Fault(fault).into());
+            return line;
         }
     }
-    Ok(None)
+    None
 }

@@ -15,7 +15,7 @@ mod man;
 mod mdi;
 mod monitor;
 mod reset;
-pub mod run;
+mod run;
 mod servo;
 mod study;
 mod turn;

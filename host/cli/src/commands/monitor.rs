@@ -1,13 +1,14 @@
 //! `truefeed monitor`.
 
-use truefeed_driver::{Error, Selection};
+use truefeed_controller::{Controller, Jog, Unfinished};
+use truefeed_driver::Selection;
 use truefeed_files::Problem;
-use truefeed_job::{Jog, Unfinished};
-use truefeed_path::AXES;
+use truefeed_job::Typed;
 
 use super::home;
+use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
-use crate::station::{self, Station, StationOptions};
+use crate::station::StationOptions;
 use crate::view::{Request, View};
 use crate::words;
 
@@ -29,91 +30,75 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
         View::require_terminal()?;
-        self.station.operate(async |station| {
-            let machine = station.manual.machine();
-            let every = Selection::every((machine.rate_hz / FRAMES_HZ).ceil() as u32);
-            let recording = View::add_signals(every, machine);
+        let wishes = Wishes {
+            is_watched: true,
+            ..Wishes::default()
+        };
+        self.station.operate(wishes, |controller| {
+            let every = Selection::every((controller.rate_hz() / FRAMES_HZ).ceil() as u32);
+            // The status is all that the view needs of these frames.
+            drop((controller.record(View::add_signals(every, controller.machine()))).wait()?);
             let file = self.station.machine.file();
             let title = file.map_or("demonstration mill".into(), |file| {
                 file.display().to_string()
             });
-            let view = View::by_hand(machine, &title, &station.device);
-            let mut view = view.map_err(|problem| Unfinished::Refused(vec![problem]))?;
-            let served = serve(station, recording, &mut view).await;
-            // The machine is made safe first, since a terminal that has stalled delays closing.
-            let released = station.manual.card().release().await;
-            drop(view);
-            served.and(released)?;
-            match station.manual.card().status()?.fault {
-                Some(fault) => Err(Error::Fault(fault).into()),
-                None => Ok(Outcome::default()),
+            let mut view = View::by_hand(controller, &title, &self.station.device.device)?;
+            while let Some(request) = view.next_request() {
+                let problems = match self.obey(request, controller, &mut view) {
+                    Ok(problems) => problems,
+                    // The view shows a fault for as long as it is latched.
+                    Err(Unfinished::Stopped { .. } | Unfinished::Fault(_)) => Vec::new(),
+                    Err(other) => other.problems(),
+                };
+                view.finish_request(&problems);
             }
+            // The machine is made safe first, since a terminal that has stalled delays closing.
+            let stopped = controller.stop().wait();
+            drop(view);
+            stopped?;
+            Ok(Outcome::default().with_problems(controller.status().problem()))
         })
     }
-}
 
-async fn serve(station: &mut Station, recording: Selection, view: &mut View) -> Result<(), Error> {
-    station.manual.record(recording).await?;
-    while !view.is_leaving() {
-        view.show_work(station.manual.session());
-        station.manual.wait(view).await?;
-        let Some(request) = view.take_request() else {
-            continue;
+    fn obey(
+        &self,
+        request: Request,
+        controller: &Controller,
+        view: &mut View,
+    ) -> Result<Vec<Problem>, Unfinished> {
+        let text = match request {
+            Request::Jog(jog) => return view.attend(controller.jog(jog)),
+            Request::Typed(text) => text,
         };
-        let problems = match obey(station, request, view).await {
-            Ok(problems) => problems,
-            // The view shows a fault for as long as it is latched.
-            Err(Unfinished::Stopped | Unfinished::Card(Error::Fault(_))) => Vec::new(),
-            Err(Unfinished::Card(error)) if !matches!(error, Error::Segment { .. }) => {
-                return Err(error);
+        let (verb, rest) = text.split_once(' ').unwrap_or((&text, ""));
+        let done = match (verb.to_lowercase().as_str(), rest.trim()) {
+            ("reset", "") => controller.reset(),
+            ("off", "") => controller.drives_off(),
+            ("home", rest) if rest.starts_with("--at") => {
+                controller.home_at(words::values(&rest["--at".len()..])?)
             }
-            Err(other) => station::problems(other),
+            ("home", letters) => {
+                let axes = (!letters.is_empty()).then(|| words::letters(letters));
+                let axes = axes.transpose().map_err(Problem::error)?;
+                let outcome = home::outcome(view.attend(controller.home(axes))?);
+                for row in outcome.summary.lines() {
+                    view.say(&Vec::from_iter(row.split_whitespace()).join(" "));
+                }
+                return Ok(outcome.warnings);
+            }
+            ("jog", rest) => {
+                let mut jog = Jog::default();
+                jog.backs_off = rest.contains("--back-off");
+                jog.is_absolute = rest.contains("--to");
+                jog.axes = words::values(&rest.replace("--back-off", "").replace("--to", ""))?;
+                return view.attend(controller.jog(jog));
+            }
+            _ => {
+                view.begin_lines();
+                let run = view.attend(controller.run(Typed::new(&text)))?;
+                return Ok(self.station.conclude(controller, run));
+            }
         };
-        view.finish_request(&problems);
+        view.attend(done).map(|()| Vec::new())
     }
-    Ok(())
-}
-
-async fn obey(
-    station: &mut Station,
-    request: Request,
-    view: &mut View,
-) -> Result<Vec<Problem>, Unfinished> {
-    let refuse = |problem| Unfinished::Refused(vec![problem]);
-    let text = match request {
-        Request::Jog(jog) => return station.manual.jog(&jog, view).await.map(|()| Vec::new()),
-        Request::Typed(text) => text,
-    };
-    let (verb, rest) = text.split_once(' ').unwrap_or((&text, ""));
-    match (verb.to_lowercase().as_str(), rest.trim()) {
-        ("reset", "") => station.manual.reset().await?,
-        ("off", "") => station.manual.disarm().await?,
-        ("home", rest) if rest.starts_with("--at") => {
-            let positions = words::values(&rest["--at".len()..]).map_err(refuse)?;
-            station.manual.home_at(positions).await?;
-        }
-        ("home", letters) => {
-            let named = match letters {
-                "" => [false; AXES],
-                _ => words::letters(letters).map_err(|rule| refuse(Problem::error(rule)))?,
-            };
-            let outcome = home::home(station, named, view).await?;
-            for row in outcome.summary.lines() {
-                view.say(&Vec::from_iter(row.split_whitespace()).join(" "));
-            }
-            return Ok(outcome.warnings);
-        }
-        ("jog", rest) => {
-            let mut jog = Jog::default();
-            (jog.backs_off, jog.is_absolute) = (rest.contains("--back-off"), rest.contains("--to"));
-            let rest = rest.replace("--back-off", "").replace("--to", "");
-            jog.axes = words::values(&rest).map_err(refuse)?;
-            station.manual.jog(&jog, view).await?;
-        }
-        _ => {
-            view.begin_lines();
-            return station.execute(&text, view).await;
-        }
-    }
-    Ok(Vec::new())
 }

@@ -1,8 +1,9 @@
 //! `truefeed reset`.
 
 use serde_json::json;
+use truefeed_controller::inner::fault_name;
 
-use crate::faults;
+use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
 use crate::station::StationOptions;
 
@@ -22,14 +23,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        self.station.operate(async |station| {
-            let fault = station.manual.card().status()?.fault;
+        self.station.operate(Wishes::default(), |controller| {
+            let fault = controller.status().fault;
             if self.off {
-                station.manual.disarm().await?;
+                controller.drives_off().wait()?;
             }
-            station.manual.reset().await?;
+            controller.reset().wait()?;
             let outcome = Outcome::new(json!({ "cleared": fault.map(|fault| fault.cause.name()) }));
-            Ok(outcome.row("Cleared", fault.map_or("no fault".into(), faults::name)))
+            Ok(outcome.row("Cleared", fault.map_or("no fault".into(), fault_name)))
         })
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
 
-use crate::{device, numbers};
+use crate::numbers;
 
 #[derive(clap::Args)]
 pub struct MachineOptions {
@@ -31,7 +31,7 @@ impl MachineOptions {
             vec![Problem::error(cause).with_cure(error.cure)]
         })?;
         if let Err(error) = machine.setup().check() {
-            let problem = device::problem(&error);
+            let problem = truefeed_controller::inner::problem_of(&error);
             return Err(vec![match &self.machine {
                 Some(path) => problem.in_file(path),
                 None => problem,

@@ -6,7 +6,7 @@
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
-use truefeed_job::Jog;
+use truefeed_controller::Jog;
 use truefeed_path::AXES;
 
 /// A key that has not repeated for this long is up. Keyboards repeat at 10 Hz or more.
@@ -96,14 +96,6 @@ impl Controls {
         SPEED_PERCENTS[self.speed]
     }
 
-    /// Jogs and homing have speeds of their own.
-    pub fn feed_share(&self) -> f64 {
-        match self.activity {
-            Activity::Lines | Activity::Program => f64::from(self.override_percent) / 100.0,
-            _ => 1.0,
-        }
-    }
-
     pub fn must_stop(&self, now: Instant) -> bool {
         let is_key_up = matches!(self.activity, Activity::Jog(_, seen)
             if self.step().is_none() && now.duration_since(seen) > KEY_LAPSE);
@@ -126,11 +118,14 @@ impl Controls {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
                 let is_chord = key.modifiers.intersects(!KeyModifiers::SHIFT);
                 match key.code {
-                    KeyCode::Char('c' | '\\') if key.modifiers == KeyModifiers::CONTROL => {
+                    // A terminal sends the same byte for Ctrl-\ as for Ctrl-4.
+                    KeyCode::Char('c' | '\\' | '4')
+                        if key.modifiers.contains(KeyModifiers::CONTROL) =>
+                    {
                         self.is_leaving = true;
                     }
                     // Esc and a key in quick succession arrive as that key with Alt.
-                    _ if key.modifiers == KeyModifiers::ALT => self.press(KeyCode::Esc, at),
+                    _ if key.modifiers.contains(KeyModifiers::ALT) => self.press(KeyCode::Esc, at),
                     _ if is_chord => self.press(KeyCode::Null, at),
                     code => self.press(code, at),
                 }

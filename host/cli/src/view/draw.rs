@@ -6,15 +6,15 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Borders, LineGauge, Paragraph, Wrap};
-use truefeed_driver::{Frame, Status};
+use truefeed_controller::inner::fault_name;
+use truefeed_controller::{State, Status};
 use truefeed_files::{Problem, Severity};
-use truefeed_gcode::Session;
 use truefeed_machine::Machine;
-use truefeed_path::{AXES, Outputs, Point, Spindle};
+use truefeed_path::{AXES, Outputs, Spindle};
 
 use super::controls::{Activity, Controls};
 use crate::checked::{clock, coordinate, letter};
-use crate::faults;
+use crate::readout;
 
 const IDLE_KEYS: [&str; 3] = [
     "←→ jog X   ↓↑ jog Y   PgDn PgUp jog Z   < > jog the marked axis   Tab mark",
@@ -32,15 +32,7 @@ pub struct Picture {
     title: String,
     pub present: [bool; AXES],
     pub controls: Controls,
-    pub frame: Frame,
-    pub status: Option<Status>,
-    /// It gives work coordinates. There is none while G-code runs, which may change them.
-    pub session: Option<Session>,
-    pub peak_errors: Point,
-    pub unhomed: [bool; AXES],
-    pub inputs: Vec<String>,
-    pub line: u32,
-    pub done_s: f64,
+    pub status: Status,
     pub planned_s: Option<f64>,
     pub messages: VecDeque<String>,
 }
@@ -51,14 +43,7 @@ impl Picture {
             title: title.replace(char::is_control, " "),
             present: machine.axes.each_ref().map(Option::is_some),
             controls,
-            frame: Frame::default(),
-            status: None,
-            session: None,
-            peak_errors: Point::default(),
-            unhomed: [false; AXES],
-            inputs: Vec::new(),
-            line: 0,
-            done_s: 0.0,
+            status: Status::default(),
             planned_s: None,
             messages: VecDeque::new(),
         }
@@ -92,7 +77,7 @@ pub fn draw(screen: &mut ratatui::Frame, picture: &Picture) {
     screen.render_widget(Paragraph::new(facts), facts_area);
     if let Some(planned_s) = picture.planned_s {
         let share = if planned_s > 0.0 {
-            (picture.done_s / planned_s).clamp(0.0, 1.0)
+            (picture.status.done_s / planned_s).clamp(0.0, 1.0)
         } else {
             0.0
         };
@@ -109,17 +94,17 @@ pub fn draw(screen: &mut ratatui::Frame, picture: &Picture) {
 }
 
 fn state(picture: &Picture) -> Span<'static> {
-    let (controls, status) = (&picture.controls, picture.status);
-    let (name, colour) = match controls.activity {
-        _ if status.is_some_and(|status| status.fault.is_some()) => ("FAULT", Color::Red),
-        _ if status.is_none_or(|status| !status.armed) => ("DRIVES OFF", Color::Gray),
-        _ if controls.waits_since.is_some() => ("WAITING", Color::Yellow),
-        _ if controls.is_held && status.is_some_and(|status| status.stopped) => {
-            ("HELD", Color::Yellow)
-        }
-        _ if controls.is_held => ("BRAKING", Color::Yellow),
-        Activity::Idle => ("READY", Color::Cyan),
-        Activity::Jog(..) => ("JOGGING", Color::Green),
+    let status = &picture.status;
+    let (name, colour) = match status.state {
+        State::Faulted => ("FAULT", Color::Red),
+        State::Off => ("DRIVES OFF", Color::Gray),
+        State::Held if status.prompt.is_some() => ("WAITING", Color::Yellow),
+        State::Held => ("HELD", Color::Yellow),
+        _ if status.is_holding => ("BRAKING", Color::Yellow),
+        // The keys are not ready until they have heard so.
+        State::Idle if picture.controls.activity == Activity::Idle => ("READY", Color::Cyan),
+        State::Jogging => ("JOGGING", Color::Green),
+        State::Homing => ("HOMING", Color::Green),
         _ => ("RUNNING", Color::Green),
     };
     Span::styled(
@@ -135,14 +120,10 @@ fn axes(picture: &Picture) -> Vec<Line<'static>> {
         "   {:>13}{work_heading:>13}{:>10}{:>10}{:>8}",
         "Machine", "Error", "Peak", "Output"
     );
-    let position = picture.frame.axes.map(|axis| axis.command);
-    let work = picture
-        .session
-        .as_ref()
-        .map(|session| session.to_work(position));
+    let work = picture.status.work_position.filter(|_| by_hand);
     let mut lines = vec![Line::from(heading).dim()];
     for number in (0..AXES).filter(|&number| picture.present[number]) {
-        let axis = &picture.frame.axes[number];
+        let axis = &picture.status.frame.axes[number];
         let mark = if by_hand && picture.controls.marked == number {
             '▸'
         } else {
@@ -153,7 +134,7 @@ fn axes(picture: &Picture) -> Vec<Line<'static>> {
         });
         let (error, peak) = (
             coordinate(axis.command - axis.position),
-            picture.peak_errors[number],
+            picture.status.peak_errors[number],
         );
         lines.push(Line::from_iter([
             format!(
@@ -167,7 +148,7 @@ fn axes(picture: &Picture) -> Vec<Line<'static>> {
                 (100.0 * axis.effort).round() + 0.0
             )
             .into(),
-            if picture.unhomed[number] {
+            if !picture.status.homed[number] {
                 "  not homed".yellow()
             } else {
                 "".into()
@@ -178,7 +159,7 @@ fn axes(picture: &Picture) -> Vec<Line<'static>> {
 }
 
 fn facts(picture: &Picture) -> Vec<Line<'static>> {
-    let (controls, frame) = (&picture.controls, &picture.frame);
+    let (controls, frame) = (&picture.controls, &picture.status.frame);
     let row =
         |label: &str, text: String| Line::from_iter([format!("{label:<9}").dim(), text.into()]);
     let speed = |axes: &[truefeed_driver::AxisFrame]| {
@@ -193,7 +174,7 @@ fn facts(picture: &Picture) -> Vec<Line<'static>> {
         format!("{feed:<26}override {}%", controls.override_percent),
     )];
     lines.push(match (controls.activity, controls.step()) {
-        (Activity::Program | Activity::Lines, _) => row("Line", picture.line.to_string()),
+        (Activity::Program | Activity::Lines, _) => row("Line", picture.status.line.to_string()),
         (_, step) => {
             let step = step.map_or("while the key is down".into(), |step| {
                 format!("steps of {step}")
@@ -205,9 +186,11 @@ fn facts(picture: &Picture) -> Vec<Line<'static>> {
         }
     });
     lines.push(row("Outputs", listed(outputs(frame.outputs))));
-    lines.push(row("Inputs", listed(picture.inputs.clone())));
-    lines.push(match picture.status.and_then(|status| status.fault) {
-        Some(fault) => row("Fault", faults::name(fault)).red().bold(),
+    let inputs = readout::active_inputs(&picture.status.switches, picture.present);
+    lines.push(row("Inputs", listed(inputs)));
+    lines.push(match picture.status.fault {
+        _ if picture.status.lost.is_some() => row("Fault", "out of reach".into()).red().bold(),
+        Some(fault) => row("Fault", fault_name(fault)).red().bold(),
         None => row("Fault", "none".into()),
     });
     lines
@@ -245,8 +228,8 @@ fn draw_log(screen: &mut ratatui::Frame, picture: &Picture, area: Rect) {
             .iter()
             .map(|text| Line::from(text.as_str())),
     );
-    let fault = picture.status.and_then(|status| status.fault);
-    lines.extend(fault.map(|fault| Line::from(sentence(&faults::problem(fault))).red()));
+    let problem = picture.status.problem();
+    lines.extend(problem.map(|problem| Line::from(sentence(&problem)).red()));
     let typing = picture.controls.typing.iter();
     lines.extend(typing.map(|text| Line::from_iter([format!(": {text}").bold(), "█".into()])));
 

@@ -11,32 +11,33 @@ pub use controls::Request;
 use controls::{Activity, Controls};
 use draw::Picture;
 use screen::Screen;
-use truefeed_driver::{Bus, Card, Error, Frame, Selection, Signal};
+use truefeed_controller::{Controller, Event, Pending, Prompt, Stream, Unfinished};
+use truefeed_driver::{Selection, Signal};
 use truefeed_files::Problem;
-use truefeed_gcode::Session;
-use truefeed_job::{Operator, Progress, Reply};
 use truefeed_machine::Machine;
-use truefeed_path::{Action, Point};
 
 use crate::device::Device;
 use crate::interrupt::Interrupt;
-use crate::{keyboard, station};
+use crate::keyboard;
 
 const DRAW_EVERY: Duration = Duration::from_millis(40);
-/// The longest that keys wait while a simulation is held back.
-const LONGEST_SLEEP: Duration = Duration::from_millis(25);
+/// The longest that a key waits.
+const GLANCE: Duration = Duration::from_millis(5);
 const MOST_MESSAGES: usize = 100;
+/// A flood of messages must not keep the keys waiting.
+const MOST_EVENTS_AT_ONCE: usize = 1000;
 
-/// An [`Operator`] at a terminal. Dropping it gives the terminal back.
+/// A controller's face at a terminal. Dropping it gives the terminal back.
 pub struct View {
     screen: Screen,
     picture: Picture,
     interrupt: Interrupt,
-    machine: Machine,
+    controller: Controller,
+    events: Stream<Event>,
     drawn_at: Option<Instant>,
-    /// For a simulator: a tick, and the real time at which it was due.
-    pace: Option<(u64, Instant)>,
-    is_real: bool,
+    prompt: Option<Prompt>,
+    /// The hold and the override that the controller has been told of.
+    told: (bool, u8),
 }
 
 impl View {
@@ -53,30 +54,31 @@ impl View {
     /// `selection`, with what the view shows.
     pub fn add_signals(selection: Selection, machine: &Machine) -> Selection {
         let axes = machine.present().map(|(number, _)| number);
-        selection.with(axes, &[Signal::Command, Signal::Velocity, Signal::Servo])
+        selection.with(axes, &[Signal::Velocity])
     }
 
-    pub fn by_hand(machine: &Machine, title: &str, device: &Device) -> Result<Self, Problem> {
-        Self::open(Activity::Idle, machine, title, device)
+    pub fn by_hand(controller: &Controller, title: &str, device: &Device) -> Result<Self, Problem> {
+        Self::open(Activity::Idle, controller, title, device)
     }
 
     pub fn of_program(
-        machine: &Machine,
+        controller: &Controller,
         title: &str,
         device: &Device,
         planned_s: f64,
     ) -> Result<Self, Problem> {
-        let mut view = Self::open(Activity::Program, machine, title, device)?;
+        let mut view = Self::open(Activity::Program, controller, title, device)?;
         view.picture.planned_s = Some(planned_s);
         Ok(view)
     }
 
     fn open(
         activity: Activity,
-        machine: &Machine,
+        controller: &Controller,
         title: &str,
         device: &Device,
     ) -> Result<Self, Problem> {
+        let machine = controller.machine();
         let velocities = machine
             .axes
             .each_ref()
@@ -86,11 +88,12 @@ impl View {
         Ok(Self {
             interrupt: Interrupt::watch()?.with_quit()?,
             screen: Screen::take().map_err(failed)?,
+            told: (controls.is_held, controls.override_percent),
             picture: Picture::new(format!("{title} on {device}"), machine, controls),
-            machine: machine.clone(),
+            events: controller.subscribe(),
+            controller: controller.clone(),
             drawn_at: None,
-            pace: None,
-            is_real: device.is_real(),
+            prompt: None,
         })
     }
 
@@ -99,38 +102,47 @@ impl View {
         self.picture.messages.into()
     }
 
-    pub fn is_leaving(&self) -> bool {
-        self.picture.controls.is_leaving
-    }
-
-    /// Shows positions in the work coordinates of `session` too.
-    pub fn show_work(&mut self, session: Option<&Session>) {
-        self.picture.session = session.cloned();
-    }
-
-    pub fn take_request(&mut self) -> Option<Request> {
-        let request = self
-            .picture
-            .controls
-            .request
-            .take()
-            .filter(|_| !self.is_leaving())?;
+    /// Waits until the operator wants something done, or wants to leave.
+    pub fn next_request(&mut self) -> Option<Request> {
+        let request = loop {
+            self.refresh();
+            let controls = &mut self.picture.controls;
+            if controls.is_leaving {
+                return None;
+            } else if let Some(request) = controls.request.take() {
+                break request;
+            }
+            std::thread::sleep(GLANCE);
+        };
         if let Request::Typed(text) = &request {
             self.say(&format!(": {text}"));
         }
-        self.picture.peak_errors = Point::default();
         Some(request)
+    }
+
+    /// Waits for the answer, while the keys hold, override and stop the machine.
+    pub fn attend<T>(&mut self, mut pending: Pending<T>) -> Result<T, Unfinished> {
+        let mut has_cancelled = false;
+        loop {
+            let answer = pending.wait_for(GLANCE);
+            self.refresh();
+            if let Some(answer) = answer {
+                return answer;
+            } else if !has_cancelled && self.picture.controls.must_stop(Instant::now()) {
+                self.controller.cancel();
+                has_cancelled = true;
+            }
+        }
     }
 
     /// The request has turned out to be G-code, to which the override applies.
     pub fn begin_lines(&mut self) {
         self.picture.controls.activity = Activity::Lines;
-        self.picture.session = None;
     }
 
     pub fn finish_request(&mut self, problems: &[Problem]) {
         self.picture.controls.become_idle(Instant::now());
-        self.picture.line = 0;
+        (self.prompt, self.told.0) = (None, false);
         for problem in problems {
             self.say(&draw::sentence(problem));
         }
@@ -147,18 +159,53 @@ impl View {
         messages.drain(..messages.len().saturating_sub(MOST_MESSAGES));
     }
 
-    /// Keeps a simulation from running ahead of the clock, so that a person can follow it.
-    fn keep_pace(&mut self, ticks: u64, rate_hz: f64) {
-        let now = Instant::now();
-        let (last_tick, last_due) = self.pace.unwrap_or((ticks, now));
-        let due =
-            last_due + Duration::from_secs_f64(ticks.saturating_sub(last_tick) as f64 / rate_hz);
-        std::thread::sleep(due.saturating_duration_since(now).min(LONGEST_SLEEP));
-        // One that has fallen behind does not hurry to catch up.
-        self.pace = Some((
-            ticks,
-            due.max(now.checked_sub(LONGEST_SLEEP).unwrap_or(now)),
-        ));
+    /// Passes keys to the controller, and its news to the screen.
+    fn refresh(&mut self) {
+        self.read_keys();
+        self.tell_controller();
+        for _ in 0..MOST_EVENTS_AT_ONCE {
+            match self.events.try_next() {
+                Some(Event::Message { line, text, .. }) => self.say_at(line, &text),
+                Some(Event::Prompt(prompt)) => {
+                    self.prompt = Some(prompt);
+                    self.picture.controls.waits_since = Some(Instant::now());
+                    let text = format!("{}. Press Enter to go on.", keyboard::task(prompt.action));
+                    self.say_at(prompt.line, &text);
+                }
+                Some(_) => {}
+                None => break,
+            }
+        }
+        if self.drawn_at.is_none_or(|at| at.elapsed() >= DRAW_EVERY) {
+            self.picture.status = self.controller.status();
+            self.screen.show(self.picture.clone());
+            self.drawn_at = Some(Instant::now());
+        }
+    }
+
+    fn tell_controller(&mut self) {
+        let controls = &self.picture.controls;
+        let (was_held, percent) = self.told;
+        self.told = (controls.is_held, controls.override_percent);
+        match (was_held, controls.is_held) {
+            (false, true) => self.controller.hold(),
+            (true, false) => self.controller.resume(),
+            _ => {}
+        }
+        if percent != controls.override_percent {
+            let set = (self.controller).set_override(f64::from(controls.override_percent) / 100.0);
+            set.expect("the keys keep it in range");
+        }
+        if let Some(prompt) = self.prompt.take_if(|_| controls.waits_since.is_none()) {
+            self.controller.go_on(prompt);
+        }
+    }
+
+    fn say_at(&mut self, line: u32, text: &str) {
+        match self.picture.controls.activity {
+            Activity::Program => self.say(&format!("line {line}: {text}")),
+            _ => self.say(text),
+        }
     }
 
     fn read_keys(&mut self) {
@@ -171,67 +218,5 @@ impl View {
                 Err(screen::Gone) => controls.is_leaving = true,
             }
         }
-    }
-}
-
-impl<B: Bus> Operator<B> for View {
-    fn frame(&mut self, frame: &Frame) {
-        for (peak, axis) in self.picture.peak_errors.iter_mut().zip(&frame.axes) {
-            *peak = peak.max((axis.command - axis.position).abs());
-        }
-        self.picture.frame = *frame;
-    }
-
-    fn message(&mut self, line: u32, text: &str) {
-        match self.picture.controls.activity {
-            Activity::Program => self.say(&format!("line {line}: {text}")),
-            _ => self.say(text),
-        }
-    }
-
-    fn attend(&mut self, card: &mut Card<B>, progress: &Progress) -> Result<Reply, Error> {
-        if !self.is_real {
-            self.keep_pace(progress.status.ticks, card.rate_hz());
-        }
-        self.read_keys();
-        let (picture, now) = (&mut self.picture, Instant::now());
-        card.hold(picture.controls.is_held)?;
-        card.set_override(picture.controls.feed_share())?;
-        if self
-            .drawn_at
-            .is_none_or(|drawn_at| now - drawn_at >= DRAW_EVERY)
-        {
-            let homed = card.homed()?;
-            picture.unhomed = std::array::from_fn(|n| self.machine.needs_homing(n) && !homed[n]);
-            picture.inputs = station::active_inputs(&card.switches()?, picture.present);
-            picture.status = Some(progress.status);
-            (picture.line, picture.done_s) = (progress.line, progress.done_s);
-            self.screen.show(picture.clone());
-            self.drawn_at = Some(now);
-        }
-        Ok(if picture.controls.must_stop(now) {
-            Reply::Stop
-        } else {
-            Reply::GoOn
-        })
-    }
-
-    fn ask(&mut self, line: u32, action: Action) {
-        self.picture.controls.waits_since = Some(Instant::now());
-        let text = format!("{}. Press Enter to go on.", keyboard::task(action));
-        Operator::<B>::message(self, line, &text);
-    }
-
-    fn has_acted(&mut self) -> bool {
-        let has_acted = self.picture.controls.waits_since.is_none();
-        if !has_acted && !self.is_real {
-            // A simulator's time stands still at a prompt, so nothing else waits.
-            std::thread::sleep(LONGEST_SLEEP);
-        }
-        has_acted
-    }
-
-    fn is_real_time(&self) -> bool {
-        self.is_real
     }
 }

@@ -58,7 +58,7 @@ impl<B: Bus> Bench<'_, B> {
         bounds: Bounds,
         sweep: &Sweep,
     ) -> Result<Bode, Error> {
-        let setup = self.axis(axis)?;
+        let setup = self.servo(axis)?;
         if !(sweep.amplitude > 0.0 && sweep.amplitude < setup.regulator.output_limit) {
             let cause = format!(
                 "an amplitude of {} leaves the loop no room",

@@ -5,7 +5,7 @@ use truefeed_path::Segment;
 
 use crate::bench::{Record, Take};
 use crate::linear::Controller;
-use crate::motion::Pace;
+use crate::motion::{Pace, Stroke};
 use crate::{Bench, Bounds, Error};
 
 /// How long the loop gets to settle before the step.
@@ -58,8 +58,19 @@ impl<B: Bus> Bench<'_, B> {
         bounds: Bounds,
         test: &StepTest,
     ) -> Result<StepResponse, Error> {
-        self.axis(axis)?;
+        self.servo(axis)?;
         let stroke = self.stroke(axis, bounds).await?;
+        let measured = self.step_within(axis, &stroke, bounds, test).await;
+        self.finish(measured).await
+    }
+
+    async fn step_within(
+        &mut self,
+        axis: usize,
+        stroke: &Stroke,
+        bounds: Bounds,
+        test: &StepTest,
+    ) -> Result<StepResponse, Error> {
         let setup = self.axis(axis)?;
         let way = (stroke.far_end() - stroke.home).signum();
         let size = (test.size).unwrap_or_else(|| way * usual_size(&setup, self.card.rate_hz()));
@@ -81,29 +92,25 @@ impl<B: Bus> Bench<'_, B> {
             return Err(Error::refused("the step could leave the travel", cure));
         }
 
-        let measured = async {
-            self.arm().await?;
-            let mut segments = vec![Segment::rest(self.card.position().await?, cruise_s, 0)];
-            if let Some(pass) = pass {
-                self.go(axis, pass.ends[0], easy).await?;
-                segments = self.line(axis, pass.ends[1], pass.pace).await?;
-            }
-            let total_s: f64 = segments.iter().map(|segment| segment.duration_s).sum();
-            let signal = Excitation {
-                axis,
-                injection: Injection::Position(size),
-                wave: Wave::Constant,
-                level_ticks: 1,
-            };
-            let mut take = Take::new("Measuring", segments);
-            take.signal = Some(((total_s - cruise_s) / 2.0 + SETTLING_S, signal));
-            let record = self.record(axis, take).await?;
-            self.rest("Stepping back", SLACK_S).await?;
-            self.go(axis, stroke.home, easy).await?;
-            StepResponse::new(&record, size, test.duration_s, &setup)
+        self.arm().await?;
+        let mut segments = vec![Segment::rest(self.card.position().await?, cruise_s, 0)];
+        if let Some(pass) = pass {
+            self.go(axis, pass.ends[0], easy).await?;
+            segments = self.line(axis, pass.ends[1], pass.pace).await?;
+        }
+        let total_s: f64 = segments.iter().map(|segment| segment.duration_s).sum();
+        let signal = Excitation {
+            axis,
+            injection: Injection::Position(size),
+            wave: Wave::Constant,
+            level_ticks: 1,
         };
-        let measured = measured.await;
-        self.finish(measured).await
+        let mut take = Take::new("Measuring", segments);
+        take.signal = Some(((total_s - cruise_s) / 2.0 + SETTLING_S, signal));
+        let record = self.record(axis, take).await?;
+        self.rest("Stepping back", SLACK_S).await?;
+        self.go(axis, stroke.home, easy).await?;
+        StepResponse::new(&record, size, test.duration_s, &setup)
     }
 }
 

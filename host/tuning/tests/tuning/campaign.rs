@@ -103,7 +103,7 @@ async fn drives_25_to_49_get_sound_loops() {
 
 #[tokio::test]
 #[ignore = "it takes minutes"]
-async fn three_hundred_more_drives_get_sound_loops() {
+async fn slow_three_hundred_more_drives_get_sound_loops() {
     let shortfalls = shortfalls(50..350).await;
     assert!(shortfalls.is_empty(), "{shortfalls:#?}");
 }

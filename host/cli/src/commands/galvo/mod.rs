@@ -1,11 +1,9 @@
 //! `truefeed galvo`.
 
-mod jump;
 mod scanner;
 mod step;
 mod sweep;
 mod tables;
-mod transient;
 
 use truefeed_report::significant;
 

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use truefeed_driver::galvo::{Design, GalvoSetup, Resonance};
+use truefeed_driver::galvo::{Design, Resonance};
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
+use truefeed_studies::galvo::Scanner;
 
 use crate::numbers;
 use crate::outcome::Failure;
@@ -40,13 +41,6 @@ pub struct ScannerOptions {
     /// The share of full voltage that a spring takes at the field's edge, in place of spring
     #[arg(long, value_name = "SHARE", value_parser = numbers::between(0.0, 0.4))]
     spring: Option<f64>,
-}
-
-/// A machine that has a scanner, and the controller for it.
-pub struct Scanner {
-    pub machine: Machine,
-    pub setup: GalvoSetup,
-    pub design: Design,
 }
 
 impl ScannerOptions {
@@ -89,12 +83,5 @@ impl ScannerOptions {
 
     pub fn refusal(&self, cause: impl Into<String>, cure: impl Into<String>) -> Problem {
         Problem::error(cause).in_file(&self.machine).with_cure(cure)
-    }
-}
-
-impl Scanner {
-    /// The longest jump.
-    pub fn span(&self) -> f64 {
-        self.setup.field[1] - self.setup.field[0]
     }
 }

@@ -7,10 +7,9 @@ use serde_json::json;
 use truefeed_driver::galvo::{Law, Phase};
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_report::{Axis, Decimator, PathThinner, Plot};
+use truefeed_studies::galvo::{SETTLED_MM, Sample, Scanner, Transient, Trial};
 
-use super::jump::Trial;
-use super::scanner::{Scanner, ScannerOptions};
-use super::transient::{SETTLED_MM, Sample, Transient};
+use super::scanner::ScannerOptions;
 use super::{millimetres, milliseconds};
 use crate::findings::{Findings, ReportOption};
 use crate::numbers;

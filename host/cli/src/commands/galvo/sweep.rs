@@ -3,11 +3,10 @@
 use serde_json::{Map, Value, json};
 use truefeed_driver::galvo::Law;
 use truefeed_report::{Axis, Plot, significant};
+use truefeed_studies::galvo::{SETTLED_MM, Scanner, Trial};
 
-use super::jump::Trial;
 use super::millimetres;
-use super::scanner::{Scanner, ScannerOptions};
-use super::transient::SETTLED_MM;
+use super::scanner::ScannerOptions;
 use crate::findings::{Findings, ReportOption};
 use crate::options::create_outputs;
 use crate::outcome::{Failure, Outcome};

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 use truefeed_driver::galvo::{Design, FineCell};
 use truefeed_report::{Axis, Plot, significant};
+use truefeed_studies::galvo::Scanner;
 
 use super::millimetres;
-use super::scanner::{Scanner, ScannerOptions};
+use super::scanner::ScannerOptions;
 use crate::findings::{Findings, ReportOption};
 use crate::outcome::{Failure, Outcome};
 

@@ -1,28 +1,23 @@
 //! `truefeed run`.
 
-mod attendant;
-pub mod keep;
-mod monitored;
-mod recorder;
 mod results;
+pub mod watched;
 
-use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 use std::time::Instant;
 
+use truefeed_controller::{Controller, Keeping, Pending, Run, Unfinished};
 use truefeed_driver::Setup;
 use truefeed_files::Problem;
-use truefeed_job::{Ending, Job, Summary};
+use truefeed_job::{Checked, Recorder, Wanted};
 
-use crate::device::{self, Device, DeviceOptions};
-use crate::interrupt::Interrupt;
+use crate::bystander::Bystander;
+use crate::device::{DeviceOptions, Wishes};
 use crate::lathe::{self, Chuck, Workpiece};
 use crate::options::ProgramOptions;
 use crate::outcome::{Failure, Outcome};
 use crate::view::View;
 use crate::{checked, console, numbers};
-pub use attendant::{Attendant, Sink};
-use monitored::Monitored;
-use recorder::{Recorder, RecordingOptions};
 use results::Results;
 
 /// Check a program, then run it on a card. Ctrl-C brakes along the path and ends the run
@@ -49,8 +44,27 @@ pub struct Args {
     #[arg(long)]
     monitor: bool,
 
-    #[command(flatten)]
-    recording: RecordingOptions,
+    /// Write the card's telemetry
+    #[arg(long, value_name = "FILE.csv")]
+    trace: Option<PathBuf>,
+
+    /// Keep every Nth tick [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..1 << 24))]
+    trace_every: Option<u32>,
+
+    /// Add the commanded acceleration and jerk to the trace
+    #[arg(long, requires = "trace")]
+    trace_derivatives: bool,
+
+    /// Write a page of plots: the path with its error, feed, following error and drive output
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+/// Whoever waits for the run.
+enum Face {
+    Plain(Bystander),
+    Monitor(Box<View>),
 }
 
 impl Args {
@@ -58,102 +72,116 @@ impl Args {
         if self.monitor {
             View::require_terminal()?;
         }
-        self.program.offsets = self.program.offsets.or(self.device.device.offsets_file());
+        let device = &self.device.device;
+        self.program.offsets = self.program.offsets.or(device.offsets_file());
         let mut job = self.program.load()?;
         job.program = job.program.frozen()?;
-        device::block_on(self.execute(job))
+
+        let (mut setup, chuck) = (job.machine.setup(), Chuck::default());
+        let mut problems = Vec::from_iter(self.kmv.and_then(|kmv| set_kmv(&mut setup, kmv)));
+        let kmv = 1u64 << setup.kmv_log2;
+        let mut wishes = Wishes {
+            is_watched: self.monitor,
+            chuck: job.setup.is_some().then(|| chuck.clone()),
+            ..Wishes::default()
+        };
+        (wishes.options.setup, wishes.options.optional_stops) =
+            (Some(setup), !self.no_optional_stops);
+        let controller = device.start(job.machine.clone(), wishes)?;
+        problems.extend_from_slice(controller.warnings());
+        let checked = checked::check_on(&controller, job)?;
+        let (job, summary) = (checked.job(), checked.summary());
+        if !device.is_real() {
+            chuck.replace(Workpiece::new(job, summary, job.machine.simulator.mismatch));
+        }
+
+        let mut face = self.face(&controller, &checked)?;
+        let [trace, report] = (self.program).create_outputs(job, [&self.trace, &self.report])?;
+        let wanted = Wanted {
+            trace,
+            derivatives: self.trace_derivatives,
+            charts: report.is_some(),
+            every: self.trace_every,
+        };
+        let mut recorder = Recorder::new(wanted, &checked, controller.rate_hz());
+        let selection = match face {
+            Face::Plain(_) => recorder.selection,
+            Face::Monitor(_) => View::add_signals(recorder.selection, &job.machine),
+        };
+        let take = |frame: &_| {
+            recorder.push(frame);
+            // A part matters more than its trace, but a simulation is run for nothing else.
+            device.is_real() || !recorder.has_failed()
+        };
+        let (started, mut wall_s) = (Instant::now(), 0.0);
+        let work = (checked.clone(), self.keeping());
+        let watched = watched::run(&controller, work, (selection, take), |run, is_pointless| {
+            let run = face.attend(run, is_pointless);
+            wall_s = started.elapsed().as_secs_f64();
+            run
+        });
+        problems.extend(face.close());
+        let (watched, peaks) = (watched?, controller.peaks().wait());
+        let closed = controller.close().wait();
+        let is_done = watched.run.ending.is_ok();
+        if let (Err(unfinished), true) = (closed, is_done) {
+            problems.extend(unfinished.problems());
+        }
+        let results = Results {
+            checked: &checked,
+            watched,
+            rate_hz: controller.rate_hz(),
+            clocks: peaks.map_or(0, |peaks| peaks.clocks_per_tick),
+            kmv,
+            wall_s,
+        };
+        let outcome = results.tell(recorder, report, problems);
+        let finished = chuck.take().filter(|_| is_done);
+        Ok(finished.iter().fold(outcome, lathe::add_figures))
     }
 
-    async fn execute(self, mut job: Job) -> Result<Outcome, Failure> {
-        let device = &self.device.device;
-        let (mut setup, mut warnings) = (job.machine.setup(), Vec::new());
-        if let Some(kmv) = self.kmv {
-            warnings.extend(set_kmv(&mut setup, kmv));
+    fn face(&self, controller: &Controller, checked: &Checked) -> Result<Face, Problem> {
+        let planned_s = checked.summary().duration_s;
+        if self.monitor {
+            let title = checked.job().program.name().display().to_string();
+            let view = View::of_program(controller, &title, &self.device.device, planned_s)?;
+            return Ok(Face::Monitor(Box::new(view)));
         }
-        let chuck = Chuck::default();
-        let mut card = device.open_with(&job.machine, &setup, &chuck).await?;
-        device.require_homed(&mut card, &job.machine)?;
-        warnings.extend(rate_warning(setup.rate_hz, card.rate_hz()));
-        job.settings.start = card.position().await?;
-        let summary = checked::check(&job, "Checking", |_| {})?;
-        if device.is_real() {
-            warnings.extend(guessed_gains(&job));
-        } else {
-            chuck.replace(Workpiece::new(
-                &job,
-                &summary,
-                job.machine.simulator.mismatch,
-            ));
+        let mut bystander = Bystander::new(controller)?;
+        bystander.follow_program(planned_s);
+        Ok(Face::Plain(bystander))
+    }
+
+    /// Even a simulated run keeps its offsets in a file that was named for it.
+    fn keeping(&self) -> Keeping {
+        match self.device.device.keeping() {
+            Keeping::Nothing if self.program.offsets.is_some() => Keeping::Offsets,
+            keeping => keeping,
         }
-        let optional_stops = !self.no_optional_stops;
-        admit(device, &summary, optional_stops)?;
-
-        let interrupt = Interrupt::watch()?;
-        let files = self.program.create_outputs(&job, self.recording.paths())?;
-        let recorder = Recorder::new(&self.recording, files, &job, &summary, card.rate_hz());
-        let selection = recorder.selection();
-        let started = Instant::now();
-        let (run, recorder) = if self.monitor {
-            let title = job.program.name().display().to_string();
-            let view = View::of_program(&job.machine, &title, device, summary.duration_s)?;
-            let mut operator = Monitored {
-                view,
-                recorder,
-                optional_stops,
-            };
-            let selection = View::add_signals(selection, &job.machine);
-            let run = job.run(&summary, &mut card, selection, &mut operator).await;
-            operator
-                .view
-                .close()
-                .iter()
-                .for_each(|text| console::note(text));
-            (run, operator.recorder)
-        } else {
-            let mut attendant =
-                Attendant::new(device, &summary, optional_stops, interrupt, recorder);
-            let run = job
-                .run(&summary, &mut card, selection, &mut attendant)
-                .await;
-            (run, attendant.finish())
-        };
-        let wall_s = started.elapsed().as_secs_f64();
-        let run = match run {
-            Ok(run) => run,
-            Err(error) => {
-                // What led up to a card's failure is worth keeping.
-                let mut failure = Failure::from(error);
-                failure.problems.extend(recorder.save(None));
-                return Err(failure);
-            }
-        };
-
-        let is_kept = device.is_real() || self.program.offsets.is_some();
-        let kept = keep::changes(&job, &run, is_kept, device.is_real());
-        let results = Results {
-            job: &job,
-            summary: &summary,
-            run: &run,
-            wall_s,
-            card: &mut card,
-        };
-        let outcome = results.tell(recorder, [warnings, kept].concat())?;
-        let finished = chuck.take().filter(|_| run.ending == Ending::Done);
-        Ok(finished.iter().fold(outcome, lathe::add_figures))
     }
 }
 
-/// Refuses what only a simulator may do: cut a thread by the clock, and pass a stop unattended.
-pub fn admit(device: &Device, summary: &Summary, optional_stops: bool) -> Result<(), Problem> {
-    let stops = summary.pauses + u64::from(optional_stops) * summary.optional_pauses;
-    if device.is_real() && summary.has_unfollowed_thread {
-        let problem = Problem::error("a thread cannot be cut with no spindle encoder");
-        Err(problem.with_cure("give `counts_per_rev` under [spindle]"))
-    } else if device.is_real() && stops > 0 && !io::stdin().is_terminal() {
-        let cause = "this program waits for an operator (M0, M1 or M6), but there is no terminal";
-        Err(Problem::error(cause).with_cure("run it from a terminal"))
-    } else {
-        Ok(())
+impl Face {
+    fn attend(
+        &mut self,
+        run: Pending<Run>,
+        is_pointless: &dyn Fn() -> bool,
+    ) -> Result<Run, Unfinished> {
+        match self {
+            Self::Plain(bystander) => bystander.attend_unless(run, is_pointless),
+            Self::Monitor(view) => view.attend(run),
+        }
+    }
+
+    /// Gives the terminal back, with a warning if it missed anything.
+    fn close(self) -> Option<Problem> {
+        match self {
+            Self::Plain(bystander) => bystander.missed_messages(),
+            Self::Monitor(view) => {
+                view.close().iter().for_each(|text| console::note(text));
+                None
+            }
+        }
     }
 }
 
@@ -167,20 +195,4 @@ fn set_kmv(setup: &mut Setup, kmv: f64) -> Option<Problem> {
         _ => format!("Kmv {kmv} is lowered to {used}, the finest that the card has"),
     };
     Some(Problem::warning(cause))
-}
-
-fn rate_warning(asked_hz: f64, real_hz: f64) -> Option<Problem> {
-    let cause = format!(
-        "the card ticks at {real_hz:.3} Hz and not {asked_hz}, as a tick is a whole number of clocks"
-    );
-    ((real_hz / asked_hz - 1.0).abs() > 1e-9).then(|| Problem::warning(cause))
-}
-
-fn guessed_gains(job: &Job) -> Option<Problem> {
-    let (axis, _) = (job.machine.present()).find(|(_, axis)| axis.has_guessed_gains())?;
-    let cause = format!(
-        "the gains of {} suit a typical drive, and perhaps not this one",
-        checked::letter(axis)
-    );
-    Some(Problem::warning(cause).with_cure("run `truefeed tune`, or describe the drive"))
 }

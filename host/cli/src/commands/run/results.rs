@@ -1,40 +1,48 @@
 //! What a run tells its user, in the summary, the JSON and the report.
 
 use serde_json::{Value, json};
-use truefeed_files::{Problem, Severity};
-use truefeed_job::{Ending, Job, Run, Summary};
+use truefeed_controller::Unfinished;
+use truefeed_files::{AtomicFile, Problem};
+use truefeed_job::{Checked, Job, Recorder, Trace};
 use truefeed_path::Point;
 use truefeed_report::significant;
 
-use super::recorder::Recorder;
+use super::watched::Watched;
 use crate::checked::{self, by_axis, clock, letter};
-use crate::device::AnyCard;
-use crate::faults;
-use crate::outcome::{Failure, Outcome};
+use crate::outcome::Outcome;
+use crate::readout;
 
 pub struct Results<'a> {
-    pub job: &'a Job,
-    pub summary: &'a Summary,
-    pub run: &'a Run,
-    pub card: &'a mut AnyCard,
+    pub checked: &'a Checked,
+    pub watched: Watched,
+    pub rate_hz: f64,
+    /// The most that a tick needed.
+    pub clocks: u32,
+    pub kmv: u64,
     pub wall_s: f64,
 }
 
 impl Results<'_> {
     /// Saves the recordings. `problems` are the warnings and errors that the run does not know of.
-    pub fn tell(self, recorder: Recorder, mut problems: Vec<Problem>) -> Result<Outcome, Failure> {
-        let (job, run) = (self.job, self.run);
-        let (rate_hz, kmv) = (self.card.rate_hz(), 1u64 << self.card.setup().kmv_log2);
-        let peaks = self.card.peaks();
-        let clocks = peaks.as_ref().map_or(0, |peaks| peaks.clocks_per_tick);
-        let mut summary = self.summary.clone();
-        if run.ending == Ending::Done {
+    pub fn tell(
+        self,
+        mut recorder: Recorder,
+        report: Option<AtomicFile>,
+        mut problems: Vec<Problem>,
+    ) -> Outcome {
+        let (job, run) = (self.checked.job(), &self.watched.run);
+        let (rate_hz, kmv, clocks) = (self.rate_hz, self.kmv, self.clocks);
+        let mut summary = self.checked.summary().clone();
+        if run.ending.is_ok() {
             summary.warnings = run.warnings.clone();
         }
-        problems.extend(losses(run));
-        problems.extend(ending(job, &run.ending));
+        problems.extend_from_slice(&self.watched.problems);
+        problems.extend(losses(&self.watched));
+        problems.extend((run.ending.as_ref().err()).map_or(Vec::new(), |why| ending(job, why)));
 
-        let run_s = run.ticks as f64 / rate_hz;
+        recorder.finish();
+        let ticks = recorder.ticks();
+        let run_s = ticks as f64 / rate_hz;
         let (error, output) = (largest(&recorder.errors), largest(&recorder.outputs));
         let unit = if error.0 < 3 { " µm" } else { "°/1000" };
         let error = format!(
@@ -43,8 +51,12 @@ impl Results<'_> {
             letter(error.0)
         );
         let output = format!("{:.0}% on {}", 100.0 * output.1, letter(output.0));
+        let [error, output] = match job.machine.present().any(|(_, axis)| axis.has_encoder()) {
+            true => [error, output],
+            false => ["none: no axis has an encoder", "none"].map(String::from),
+        };
         let speed = significant(run_s / self.wall_s, 3);
-        let ran = format!("{} ticks at {rate_hz:.0} Hz", run.ticks);
+        let ran = format!("{ticks} ticks at {rate_hz:.0} Hz");
         let ran = format!("{ran} in {}, {speed} times real time", clock(self.wall_s));
         let mut outcome = checked::outcome(job, &summary, run.end)
             .row("Ran", ran)
@@ -52,19 +64,19 @@ impl Results<'_> {
             .row("Peak following error", &error)
             .row("Peak drive output", &output);
         let more = json!({
-            "ticks": run.ticks,
+            "ticks": ticks,
             "wall_s": self.wall_s,
             "clocks_per_tick": clocks,
-            "fault": fault(&run.ending),
+            "fault": run.ending.as_ref().err().map(fault),
             "stopped_at_line": match run.ending {
-                Ending::Stopped { line } => Some(line.max(1)),
+                Err(Unfinished::Stopped { line, .. }) => Some(line.max(1)),
                 _ => None,
             },
             "rate_hz": rate_hz,
             "kmv": kmv,
             "following_error": by_axis(&job.machine, |n| json!(recorder.errors[n])),
             "underruns": run.underruns,
-            "dropped_frames": run.dropped_frames,
+            "dropped_frames": self.watched.lost_frames,
         });
         outcome.json.extend(Outcome::new(more).json);
 
@@ -90,15 +102,13 @@ impl Results<'_> {
             }
             page = page.plot(&burn.plot());
         }
-        problems.extend(recorder.save(Some(page)));
-        peaks?;
-        for problem in problems {
-            outcome = match problem.severity() {
-                Severity::Warning => outcome.warn([problem]),
-                Severity::Error => outcome.fail(problem),
-            };
-        }
-        Ok(outcome)
+        let report = report.zip(recorder.charts);
+        let saved = [
+            recorder.trace.map(Trace::finish),
+            report.map(|(file, charts)| checked::write_page(file, &charts.add_to(page))),
+        ];
+        problems.extend(saved.into_iter().flatten().filter_map(Result::err));
+        outcome.with_problems(problems)
     }
 }
 
@@ -111,43 +121,46 @@ fn largest(values: &Point) -> (usize, f64) {
     )
 }
 
-fn fault(ending: &Ending) -> Value {
+fn fault(ending: &Unfinished) -> Value {
     match ending {
-        Ending::Fault(fault) => {
-            let line = Some(fault.line).filter(|&line| line > 0);
-            faults::json(fault.cause.name(), fault.axis, line)
-        }
-        Ending::Refused {
+        Unfinished::Fault(fault) => readout::card_fault(*fault),
+        Unfinished::Failed {
             name,
             axis,
             problem,
-        } => faults::json(name, *axis, problem.line()),
+            ..
+        } => readout::fault(name, *axis, problem.line()),
+        Unfinished::Card(_) => readout::fault("card_lost", None, None),
         _ => Value::Null,
     }
 }
 
-fn ending(job: &Job, ending: &Ending) -> Option<Problem> {
-    let mut problem = match *ending {
-        Ending::Fault(fault) => faults::problem(fault),
-        Ending::Refused { ref problem, .. } => problem.clone(),
-        Ending::Stopped { line: 0 } => Problem::error("the run was stopped before it began"),
-        Ending::Stopped { line } => Problem::error("the run was stopped here")
-            .at_line(line)
-            .with_cure(format!("to carry on, run it with --from-line {line}")),
-        _ => return None,
+fn ending(job: &Job, ending: &Unfinished) -> Vec<Problem> {
+    let mut problems = match *ending {
+        Unfinished::Stopped { line: 0, .. } => {
+            vec![Problem::error("the run was stopped before it began")]
+        }
+        Unfinished::Stopped { line, .. } => vec![
+            Problem::error("the run was stopped here")
+                .at_line(line)
+                .with_cure(format!("to carry on, run it with --from-line {line}")),
+        ],
+        Unfinished::Card(_) => return ending.problems(),
+        _ => ending.problems(),
     };
-    job.program.locate(std::slice::from_mut(&mut problem));
-    Some(problem)
+    job.program.locate(&mut problems);
+    problems
 }
 
-fn losses(run: &Run) -> impl Iterator<Item = Problem> {
-    let (underruns, dropped) = (run.underruns, run.dropped_frames);
+fn losses(watched: &Watched) -> impl Iterator<Item = Problem> {
+    let (underruns, dropped) = (watched.run.underruns as usize, watched.lost_frames);
     let waited = Problem::warning(format!(
         "the card had to wait for the host {underruns} times"
     ))
     .with_cure("give the host less else to do");
     let lost = format!("{dropped} frames of telemetry were lost, so the record has gaps");
-    let lost = Problem::warning(lost).with_cure("keep fewer with --trace-every");
+    let lost =
+        Problem::warning(lost).with_cure("keep fewer with --trace-every, or use a faster disk");
     let losses = [(underruns, waited), (dropped, lost)].into_iter();
     losses.filter_map(|(count, warning)| (count > 0).then_some(warning))
 }

@@ -4,13 +4,13 @@ use serde_json::json;
 use truefeed_files::Problem;
 use truefeed_path::Plane;
 use truefeed_report::{Axis, Plot, significant};
-use truefeed_tuning::{Bench, Circle, Roundness};
+use truefeed_tuning::Roundness;
 
 use super::{CsvOption, RigOptions, fine, thinned, write_csv};
 use crate::checked::letter;
 use crate::findings::Findings;
+use crate::numbers;
 use crate::outcome::{Failure, Outcome};
-use crate::{device, numbers};
 
 /// Run a circle both ways about where the machine stands, and plot how round the encoders find it
 #[derive(clap::Args)]
@@ -39,21 +39,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        device::block_on(self.measure())
-    }
-
-    async fn measure(self) -> Result<Outcome, Failure> {
-        let mut rig = self.rig.open(&self.csv.csv).await?;
-        (self.rig.device.device).require_homed(&mut rig.card, &rig.machine)?;
+        let mut rig = self.rig.open(None, &self.csv.csv)?;
         let [first, second, _] = self.plane.axes();
-        let circle = Circle {
-            plane: self.plane,
-            radius: self.radius,
-            feed: self.feed,
-            travel: [first, second].map(|axis| rig.machine.axes[axis].as_ref()?.travel),
-        };
-        let mut bench = Bench::new(&mut rig.card, &mut rig.attention);
-        let ballbar = bench.ballbar(&circle).await?;
+        let ballbar = rig.measure(|lab| lab.ballbar(self.plane, self.radius, self.feed))?;
         let turns = [
             ("counterclockwise", 1.0, &ballbar.counterclockwise),
             ("clockwise", -1.0, &ballbar.clockwise),

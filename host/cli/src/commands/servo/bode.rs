@@ -1,18 +1,17 @@
 //! `truefeed bode`.
 
 use serde_json::json;
-use truefeed_driver::AxisSetup;
 use truefeed_files::Problem;
 use truefeed_path::AXIS_NAMES;
 use truefeed_report::significant;
-use truefeed_tuning::{Bench, Complex64, Reading, Sweep};
+use truefeed_tuning::{Complex64, Reading};
 
 use super::margins::{self, Pair, polar};
 use super::{AxisOptions, CsvOption, RigOptions, units, write_csv};
 use crate::checked::letter;
 use crate::findings::Findings;
+use crate::numbers;
 use crate::outcome::{Failure, Outcome};
-use crate::{device, numbers};
 
 const HEADER: &str = "frequency_hz,plant_gain_db,plant_phase_deg,open_gain_db,open_phase_deg,\
                       closed_gain_db,closed_phase_deg";
@@ -48,20 +47,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        device::block_on(self.measure())
-    }
-
-    async fn measure(self) -> Result<Outcome, Failure> {
-        let mut rig = self.rig.open(&self.csv.csv).await?;
-        let (axis, bounds, warning) = self.axis.choose(&mut rig).await?;
-        let usual = rig.card.setup().axes[axis].as_ref().map(usual_amplitude);
-        let sweep = Sweep {
-            amplitude: self.amplitude.or(usual).unwrap_or_default(),
-            highest_hz: self.max_hz,
-            passes: self.passes.into(),
-        };
-        let mut bench = Bench::new(&mut rig.card, &mut rig.attention);
-        let bode = bench.bode(axis, bounds, &sweep).await?;
+        let mut rig = self.rig.open(None, &self.csv.csv)?;
+        let (target, passes) = (self.axis.target(&rig), self.passes.into());
+        let measured = rig.measure(|lab| lab.bode(target, self.amplitude, self.max_hz, passes))?;
+        let (axis, bode, warning) = (target.axis, measured.found, measured.warning);
 
         let response = |value: fn(&Reading) -> Complex64| {
             polar(bode.readings.iter().map(|r| (r.hz, value(r))))
@@ -85,7 +74,7 @@ impl Args {
         let [unit, _] = units(axis);
         findings.row("Band", format!("{low} to {high} Hz"));
         findings.row("Test signal", format!("±{amplitude} at {speed} {unit}/s"));
-        let lowered = (self.amplitude.is_some() && bode.amplitude < sweep.amplitude).then(|| {
+        let lowered = (self.amplitude.is_some_and(|asked| bode.amplitude < asked)).then(|| {
             Problem::warning(format!(
                 "the amplitude was lowered to {amplitude}, as the axis stuck"
             ))
@@ -101,14 +90,5 @@ impl Args {
             .with(&plant, |plot, points| plot.line("", points));
         (loops.0.into_iter().chain(drive.0)).for_each(|plot| findings.plot(plot));
         findings.finish(&self.rig.report)
-    }
-}
-
-/// Acceleration feed-forward, where it is set, says how much output the limit takes.
-fn usual_amplitude(axis: &AxisSetup) -> f64 {
-    let most = 0.2 * axis.regulator.output_limit;
-    match axis.regulator.ka * axis.max_acceleration {
-        at_limit if at_limit > 0.0 => at_limit.min(most),
-        _ => most / 4.0,
     }
 }

@@ -11,23 +11,18 @@ use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use indicatif::ProgressBar;
-use truefeed_driver::Setup;
+use truefeed_controller::{Controller, Pending, Unfinished};
 use truefeed_files::{AtomicFile, Problem};
-use truefeed_machine::Machine;
 use truefeed_path::AXIS_NAMES;
 use truefeed_report::{Decimator, significant};
-use truefeed_tuning::{Bounds, Error, Watcher};
+use truefeed_tuning::{Lab, Target};
 
-use crate::checked::letter;
-use crate::device::{AnyCard, DeviceOptions};
+use crate::bystander::Bystander;
+use crate::device::{DeviceOptions, Wishes};
 use crate::findings::ReportOption;
-use crate::interrupt::Interrupt;
+use crate::numbers;
 use crate::options::{self, MachineOptions};
 use crate::outcome::Failure;
-use crate::{faults, numbers, progress};
-
-const BAR_STEPS: f64 = 1000.0;
 
 #[derive(clap::Args)]
 struct RigOptions {
@@ -60,26 +55,18 @@ struct CsvOption {
     csv: Option<PathBuf>,
 }
 
-/// An open card, and whoever waits for it.
+/// A controller, and whoever waits for it.
 struct Rig {
-    machine: Machine,
-    card: AnyCard,
-    attention: Attention,
+    controller: Controller,
+    bystander: Bystander,
     csv: Option<AtomicFile>,
 }
 
 impl RigOptions {
-    async fn open(&self, csv: &Option<PathBuf>) -> Result<Rig, Failure> {
-        self.open_with(None, csv).await
-    }
-
     /// Refuses bad output files before anything moves.
-    async fn open_with(
-        &self,
-        program: Option<&Path>,
-        csv: &Option<PathBuf>,
-    ) -> Result<Rig, Failure> {
-        let machine = self.machine.load()?;
+    fn open(&self, program: Option<&Path>, csv: &Option<PathBuf>) -> Result<Rig, Failure> {
+        let device = &self.device.device;
+        let machine = device.fit(self.machine.load()?);
         let dialect = &machine.gcode;
         let inputs = [
             program,
@@ -88,90 +75,40 @@ impl RigOptions {
             dialect.offsets.as_deref(),
         ];
         let [csv, _] = options::create_outputs(inputs, [csv, &self.report.report])?;
-        let card = self.device.device.open(&machine, &machine.setup()).await?;
-        let attention = Attention {
-            interrupt: Interrupt::watch()?,
-            bar: progress::bar("", BAR_STEPS as u64),
-        };
+        let controller = device.start(machine, Wishes::default())?;
         Ok(Rig {
-            machine,
-            card,
-            attention,
+            bystander: Bystander::new(&controller)?,
+            controller,
             csv,
         })
     }
 }
 
-impl AxisOptions {
-    /// The axis and its bounds, with a warning if it has soft limits that cannot be kept to.
-    ///
-    /// Other axes whose gains are only a guess stay off, unless their drives are on already.
-    async fn choose(&self, rig: &mut Rig) -> Result<(usize, Bounds, Option<Problem>), Failure> {
-        let Rig { machine, card, .. } = rig;
-        let is_servo = |&number: &usize| machine.galvo.is_none() || number >= 2;
-        let first = machine.present().map(|(number, _)| number).find(is_servo);
-        let number = self.axis.or(first).unwrap_or(0);
-        let travel = machine.axes[number].as_ref().and_then(|axis| axis.travel);
-        let is_homed = card.homed()?[number];
-        let warning = (travel.is_some() && !is_homed).then(|| {
-            let cause = format!(
-                "{} is not homed, so only --distance bounds it",
-                letter(number)
-            );
-            Problem::warning(cause)
-        });
-        if machine.axes[number].is_some() && !card.status()?.armed {
-            let mut setup: Setup = card.setup().clone();
-            for (other, axis) in machine.present() {
-                if other != number && is_servo(&other) && axis.has_guessed_gains() {
-                    setup.axes[other] = None;
-                }
+impl Rig {
+    /// Waits for an experiment, and then lets the card go.
+    fn measure<T>(&mut self, ask: impl FnOnce(Lab) -> Pending<T>) -> Result<T, Failure> {
+        self.bystander.follow_experiment();
+        let found = self.bystander.attend(ask(Lab::new(&self.controller)));
+        let closed = self.controller.close().wait();
+        match found.and_then(|found| closed.map(|()| found)) {
+            Err(Unfinished::Stopped { .. }) => {
+                let problem = Problem::error("the measurement was interrupted");
+                Err(Failure::fault(problem))
             }
-            card.configure(&setup).await?;
+            other => Ok(other?),
         }
-        let bounds = Bounds {
-            distance: self.distance,
-            travel: travel.filter(|_| is_homed),
-        };
-        Ok((number, bounds, warning))
+    }
+}
+
+impl AxisOptions {
+    fn target(&self, rig: &Rig) -> Target {
+        Target::new(rig.controller.machine(), self.axis, self.distance)
     }
 }
 
 fn axis_number(text: &str) -> Result<usize, &'static str> {
     let is_named = |name: &char| text.trim().eq_ignore_ascii_case(&name.to_string());
     (AXIS_NAMES.iter().position(is_named)).ok_or("give one of the letters x, y, z, a, b and c")
-}
-
-struct Attention {
-    interrupt: Interrupt,
-    bar: ProgressBar,
-}
-
-impl Watcher for Attention {
-    fn progress(&mut self, task: &str, share: f64) {
-        if self.bar.prefix() != task {
-            self.bar.set_prefix(task.to_owned());
-        }
-        self.bar.set_position((share * BAR_STEPS) as u64);
-    }
-
-    fn wants_stop(&self) -> bool {
-        self.interrupt.is_set()
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Card(truefeed_driver::Error::Fault(fault)) => {
-                Self::fault(faults::problem(fault))
-            }
-            Error::Card(error) => error.into(),
-            Error::Refused(problem) => problem.into(),
-            Error::Failed(problem) | Error::Unsafe(problem) => Self::fault(problem),
-            other => Self::fault(Problem::error(other.to_string())),
-        }
-    }
 }
 
 /// Writes numbers so that they read back exactly.

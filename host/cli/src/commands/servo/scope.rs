@@ -3,20 +3,20 @@
 use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
-use truefeed_driver::{Frame, Selection};
+use truefeed_controller::Unfinished;
 use truefeed_files::Problem;
-use truefeed_job::{Ending, Job, Program};
+use truefeed_job::{Job, Program};
 use truefeed_machine::Machine;
 use truefeed_path::AXIS_NAMES;
 use truefeed_report::{Axis, Decimator, Plot, significant};
-use truefeed_tuning::{Channel, Condition, Scope, Watcher};
+use truefeed_tuning::{Channel, Condition, Scope};
 
 use super::{CsvOption, Rig, RigOptions, write_csv};
 use crate::checked::{self, letter};
-use crate::commands::run::{self, Attendant, Sink};
+use crate::commands::run::watched::{self, Watched};
 use crate::findings::{Findings, ReportOption};
 use crate::outcome::{Failure, Outcome};
-use crate::{device, faults, numbers};
+use crate::{numbers, readout};
 
 /// Capture telemetry around a trigger, while a program runs or the machine holds still
 #[derive(clap::Args)]
@@ -70,62 +70,51 @@ pub struct Args {
     csv: CsvOption,
 }
 
-impl Sink for Scope {
-    fn push(&mut self, frame: &Frame) {
-        Scope::push(self, frame);
-    }
-}
-
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
         let program = self
             .program
             .as_ref()
             .map(|path| Program::open(path)?.frozen());
-        device::block_on(self.capture(program.transpose()?))
-    }
-
-    async fn capture(self, program: Option<Program>) -> Result<Outcome, Failure> {
-        let mut rig = (self.rig.open_with(self.program.as_deref(), &self.csv.csv)).await?;
+        let program = program.transpose()?;
+        let mut rig = self.rig.open(self.program.as_deref(), &self.csv.csv)?;
         let mut scope = Scope::new(
-            self.channels(&rig.machine)?,
+            self.channels(rig.controller.machine())?,
             self.trigger,
             [self.before, self.after],
-            rig.card.rate_hz(),
+            rig.controller.rate_hz(),
             self.every,
-        )?;
+        )
+        .map_err(Unfinished::from)?;
         let mut findings = Findings::new("Scope");
-        let mut errors = Vec::new();
-        let mut patience_s = self.timeout;
+        let (mut errors, mut lost_frames) = (Vec::new(), 0);
         if let Some(program) = program {
-            let ending;
-            (scope, ending) = self
-                .run_program(program, &mut rig, scope, &mut findings)
-                .await?;
-            patience_s = 0.0;
-            errors.extend(match ending {
-                Ending::Refused { problem, .. } => Some(problem),
-                Ending::Stopped { .. } => Some(Problem::error("the program was interrupted")),
-                _ => None,
+            let Watched {
+                run,
+                problems,
+                lost_frames: lost,
+            } = self.run_program(program, &mut rig, &mut scope)?;
+            (run.warnings.into_iter().chain(problems)).for_each(|warning| findings.warn(warning));
+            lost_frames = lost;
+            errors.extend(match run.ending {
+                Err(Unfinished::Failed { problem, .. }) => Some(problem),
+                Err(Unfinished::Stopped { .. }) => {
+                    Some(Problem::error("the program was interrupted"))
+                }
+                Ok(()) | Err(Unfinished::Fault(_)) => None,
+                Err(other) => return Err(other.into()),
             });
-        } else {
-            rig.card.arm().await?;
         }
-        let watched = watch(&mut rig, &mut scope, patience_s).await;
-        let released = rig.card.release().await;
-        watched.and(released)?;
-
-        let status = rig.card.status()?;
-        errors.extend(status.fault.map(faults::problem));
-        if status.dropped_frames > 0 {
-            let cause = format!(
-                "{} frames were lost, which leaves gaps",
-                status.dropped_frames
-            );
+        let patience_s = self.program.is_none().then_some(self.timeout);
+        let capture = rig.measure(|lab| lab.capture(scope, patience_s))?;
+        let (scope, status) = (capture.scope, rig.controller.status());
+        errors.extend(status.problem());
+        lost_frames += capture.dropped_frames as usize;
+        if lost_frames > 0 {
+            let cause = format!("{lost_frames} frames were lost, which leaves gaps");
             findings.warn(Problem::warning(cause).with_cure("keep fewer ticks with --every"));
         }
-        let fault = (status.fault)
-            .map(|f| faults::json(f.cause.name(), f.axis, (f.line != 0).then_some(f.line)));
+        let fault = status.fault.map(readout::card_fault);
         findings.keys(json!({ "triggered": scope.trigger_line().is_some(), "fault": fault }));
         let Some(line) = scope.trigger_line() else {
             let cause = "the trigger never came, so nothing was written";
@@ -175,56 +164,25 @@ impl Args {
     }
 
     /// Runs the program as `run` does.
-    async fn run_program(
+    fn run_program(
         &self,
         program: Program,
         rig: &mut Rig,
-        scope: Scope,
-        findings: &mut Findings,
-    ) -> Result<(Scope, Ending), Failure> {
-        let device = &self.rig.device.device;
-        let mut machine = rig.machine.clone();
-        machine.gcode.offsets = device.offsets_file().or(machine.gcode.offsets);
-        let mut job = Job::new(program, machine)?;
-        device.require_homed(&mut rig.card, &job.machine)?;
-        job.settings.start = rig.card.position().await?;
-        let summary = checked::check(&job, "Checking", |_| {})?;
-        run::admit(device, &summary, true)?;
-        let (selection, interrupt) = (scope.selection(), rig.attention.interrupt.clone());
-        let mut attendant = Attendant::new(device, &summary, true, interrupt, scope);
-        let run = (job.run(&summary, &mut rig.card, selection, &mut attendant)).await?;
-        let is_kept = device.is_real() || device.offsets_file().is_some();
-        let kept = run::keep::changes(&job, &run, is_kept, device.is_real());
-        (summary.warnings.into_iter().chain(kept)).for_each(|warning| findings.warn(warning));
-        Ok((attendant.finish(), run.ending))
+        scope: &mut Scope,
+    ) -> Result<Watched, Unfinished> {
+        let job = Job::new(program, rig.controller.machine().clone())?;
+        let checked = checked::check_on(&rig.controller, job)?;
+        rig.bystander.follow_program(checked.summary().duration_s);
+        let selection = scope.selection();
+        let take = |frame: &_| {
+            scope.push(frame);
+            true
+        };
+        let work = (checked, self.rig.device.device.keeping());
+        watched::run(&rig.controller, work, (selection, take), |run, _| {
+            rig.bystander.attend(run)
+        })
     }
-}
-
-/// Waits this long for the trigger, and then until the capture is full.
-async fn watch(
-    rig: &mut Rig,
-    scope: &mut Scope,
-    patience_s: f64,
-) -> Result<(), truefeed_driver::Error> {
-    let Rig {
-        card, attention, ..
-    } = rig;
-    card.record(scope.selection()).await?;
-    let mut status = card.status()?;
-    let first = status.ticks;
-    while !scope.is_full() && !attention.wants_stop() {
-        let waited_s = (status.ticks - first) as f64 / card.rate_hz();
-        if status.fault.is_some() {
-            scope.note_fault();
-        }
-        match scope.trigger_line() {
-            Some(_) => attention.progress("Capturing", scope.share()),
-            None if waited_s > patience_s || status.fault.is_some() => break,
-            None => attention.progress("Waiting for the trigger", waited_s / patience_s),
-        }
-        status = card.pump(|frame| scope.push(frame)).await?;
-    }
-    card.record(Selection::NONE).await
 }
 
 /// The figures of each signal, and a plot for each kind of signal.

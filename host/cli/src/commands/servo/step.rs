@@ -4,13 +4,13 @@ use serde_json::json;
 use truefeed_files::Problem;
 use truefeed_path::AXIS_NAMES;
 use truefeed_report::{Axis, Plot, significant};
-use truefeed_tuning::{Bench, StepTest};
+use truefeed_tuning::StepTest;
 
 use super::{AxisOptions, CsvOption, RigOptions, fine, thinned, units, write_csv};
 use crate::checked::letter;
 use crate::findings::Findings;
+use crate::numbers;
 use crate::outcome::{Failure, Outcome};
-use crate::{device, numbers};
 
 /// Measure an axis's response to a small step: rise time, overshoot and settling
 #[derive(clap::Args)]
@@ -43,19 +43,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        device::block_on(self.measure())
-    }
-
-    async fn measure(self) -> Result<Outcome, Failure> {
-        let mut rig = self.rig.open(&self.csv.csv).await?;
-        let (axis, bounds, warning) = self.axis.choose(&mut rig).await?;
+        let mut rig = self.rig.open(None, &self.csv.csv)?;
+        let target = self.axis.target(&rig);
         let test = StepTest {
             size: self.size,
             duration_s: self.duration,
             feed: self.feed,
         };
-        let mut bench = Bench::new(&mut rig.card, &mut rig.attention);
-        let step = bench.step(axis, bounds, &test).await?;
+        let measured = rig.measure(|lab| lab.step(target, test))?;
+        let (axis, step, warning) = (target.axis, measured.found, measured.warning);
         write_csv(rig.csv, "t,target,position,output", &step.rows)?;
 
         let mut findings = Findings::new(format!("Step response of {}", letter(axis)));

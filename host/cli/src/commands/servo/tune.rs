@@ -8,14 +8,14 @@ use truefeed_files::{AtomicFile, Problem, write_atomic};
 use truefeed_machine::Amendment;
 use truefeed_path::AXIS_NAMES;
 use truefeed_report::{Axis, Plot, significant};
-use truefeed_tuning::{Assessment, Bench, Mode, TuneOptions, Tuning};
+use truefeed_tuning::{Assessment, Mode, Tuning};
 
 use super::margins::{self, Pair, polar};
 use super::{AxisOptions, RigOptions, fine, thinned, units};
 use crate::checked::letter;
 use crate::findings::Findings;
 use crate::outcome::{Failure, Outcome};
-use crate::{console, device, numbers};
+use crate::{console, numbers};
 
 /// Measure an axis's inertia, friction and resonance, then propose gains and try them
 #[derive(clap::Args)]
@@ -50,31 +50,23 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        device::block_on(self.tune())
-    }
-
-    async fn tune(self) -> Result<Outcome, Failure> {
-        let mut rig = self.rig.open(&None).await?;
-        let (number, bounds, warning) = self.axis.choose(&mut rig).await?;
+        let mut rig = self.rig.open(None, &None)?;
+        let target = self.axis.target(&rig);
+        let number = target.axis;
         let file = self.rig.machine.file().filter(|_| self.write);
         file.map_or(Ok(()), check_writable)?;
-        let options = TuneOptions {
-            bounds,
-            effort: self.effort,
-            from_gains: self.from_gains,
-            passes: self.passes.into(),
-        };
-        let (is_real, rate_hz) = (self.rig.device.device.is_real(), rig.card.rate_hz());
+        let (is_real, rate_hz) = (self.rig.device.device.is_real(), rig.controller.rate_hz());
         let [name, unit] = [&letter(number).to_string(), units(number)[0]];
         if is_real {
             console::note(&format!(
                 "{name} will move up to {} {unit} either way, with up to {} of full output. \
                  Ctrl-C stops it.",
-                bounds.distance, self.effort
+                target.distance, self.effort
             ));
         }
-        let mut bench = Bench::new(&mut rig.card, &mut rig.attention);
-        let tuning = bench.tune(&rig.machine, number, &options).await?;
+        let passes = self.passes.into();
+        let tuned = rig.measure(|lab| lab.tune(target, self.effort, self.from_gains, passes))?;
+        let (tuning, warning) = (tuned.found, tuned.warning);
 
         // The simulator's drive is built from the file's, which must then stay as it is.
         let amendment = Amendment {
@@ -100,7 +92,7 @@ impl Args {
                 .in_file(path)
                 .with_cure("on the machine, tune again with --device")
         });
-        let weak = weakness(&tuning, &rig.machine, number);
+        let weak = weakness(&tuning, rig.controller.machine(), number);
         for warning in [warning, simulated, weak].into_iter().flatten() {
             findings.warn(warning);
         }

@@ -4,18 +4,15 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use truefeed_driver::Setup;
-use truefeed_files::Problem;
 use truefeed_machine::Machine;
-use truefeed_report::{Axis, Decimator, Page, Plot, significant};
+use truefeed_report::{Axis, Page, Plot, significant};
+use truefeed_studies::kmv::{FINEST, KMVS, Row, Study};
 
-use super::trial::{self, Cruise};
 use crate::options::{self, MachineOptions};
 use crate::outcome::{Failure, Outcome};
-use crate::{checked, device, progress};
+use crate::{checked, progress};
 
-const FEEDS_MM_MIN: [f64; 5] = [1.0, 10.0, 100.0, 1000.0, 5000.0];
-const FINEST: u64 = 1 << Setup::FINEST_KMV_LOG2;
-const KMVS: [u64; 6] = [1, 100, 1000, 10_000, 100_000, FINEST];
+const BAR_STEPS: f64 = 1000.0;
 const HEADER: [&str; 6] = [
     "Kmv",
     "feed, mm/min",
@@ -38,38 +35,15 @@ pub struct Args {
     report: Option<PathBuf>,
 }
 
-struct Row {
-    asked_kmv: u64,
-    feed_mm_min: f64,
-    /// The most that rounding one axis's velocity can spoil the feed by.
-    formula: f64,
-    measured: Cruise,
-}
-
-/// The following error in a rapid, in µm against time, and its peak in mm.
-#[derive(Default)]
-struct Lag {
-    curve: Decimator,
-    peak_mm: f64,
-}
-
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let mut machine = self.machine.load()?;
-        let limits = trial::shared_limits(&machine).filter(|_| machine.galvo.is_none());
-        let Some(limits) = limits else {
-            let problem = Problem::error("this study needs servo axes X and Y");
-            return Err(problem.with_cure("leave out --machine").into());
-        };
-        // The trials start from the origin, whatever the real machine's travel and offsets are.
-        machine.gcode.offsets = None;
-        for axis in machine.axes.iter_mut().flatten() {
-            axis.travel = None;
-        }
-        let (rows, [with, without]) = device::block_on(async {
-            let rows = sweep(&machine, limits).await?;
-            Ok((rows, feed_forward(&machine, limits).await?))
+        let machine = self.machine.load()?;
+        let bar = progress::bar("Measuring", BAR_STEPS as u64);
+        let study = Study::of(&machine, |share| {
+            bar.set_position((share * BAR_STEPS) as u64)
         })?;
+        let (rows, [with, without]) = (study.rows, study.lags);
+        drop(bar);
 
         let gain = without.peak_mm / with.peak_mm;
         let verdict = format!(
@@ -91,7 +65,7 @@ impl Args {
         }
         let mut outcome = Outcome::new(json!({
             "rate_hz": machine.rate_hz,
-            "rows": Vec::from_iter(rows.iter().map(Row::json)),
+            "rows": Vec::from_iter(rows.iter().map(json)),
             "feed_forward": {
                 "with_mm": with.peak_mm,
                 "without_mm": without.peak_mm,
@@ -100,7 +74,7 @@ impl Args {
         }));
         for cells in [HEADER.map(String::from)]
             .into_iter()
-            .chain(rows.iter().map(Row::cells))
+            .chain(rows.iter().map(cells))
         {
             let columns = cells[1..].iter().map(|cell| format!("{cell:>15}"));
             outcome = outcome.line(format!("{:<17}{}", cells[0], String::from_iter(columns)));
@@ -109,74 +83,27 @@ impl Args {
     }
 }
 
-async fn sweep(machine: &Machine, limits: [f64; 3]) -> Result<Vec<Row>, Failure> {
-    let mut feeds = FEEDS_MM_MIN.to_vec();
-    feeds.retain(|feed| *feed < 60.0 * limits[0]);
-    let resolutions = machine.present().take(2).map(|(_, x)| x.counts_per_unit);
-    let counts_per_mm = resolutions.fold(f64::MAX, f64::min);
-    let bar = progress::bar("Measuring", (feeds.len() * KMVS.len()) as u64);
-    let mut rows = Vec::new();
-    for asked_kmv in KMVS {
-        let kmv = asked_kmv.next_power_of_two();
-        let mut setup = machine.setup();
-        setup.kmv_log2 = kmv.ilog2();
-        for &feed_mm_min in &feeds {
-            rows.push(Row {
-                asked_kmv,
-                feed_mm_min,
-                formula: 60.0 * machine.rate_hz / (kmv as f64 * feed_mm_min * counts_per_mm),
-                measured: trial::cruise(machine, limits, &setup, feed_mm_min).await?,
-            });
-            bar.inc(1);
-        }
-    }
-    Ok(rows)
+fn json(row: &Row) -> serde_json::Value {
+    json!({
+        "asked_kmv": row.asked_kmv,
+        "kmv": row.asked_kmv.next_power_of_two(),
+        "feed_mm_min": row.feed_mm_min,
+        "feed_error": row.measured.feed_error,
+        "formula": row.formula,
+        "output_ripple": row.measured.output_ripple,
+        "following_error_mm": row.measured.following_error_mm,
+    })
 }
 
-/// The same rapid with the machine's feed-forward, and with none.
-async fn feed_forward(machine: &Machine, limits: [f64; 3]) -> Result<[Lag; 2], Failure> {
-    let mut setups = [machine.setup(), machine.setup()];
-    for axis in setups[1].axes.iter_mut().flatten() {
-        let gains = &mut axis.regulator;
-        (gains.kv, gains.ka, gains.kj, gains.kf) = (0.0, 0.0, 0.0, 0.0);
-        axis.max_following_error = 2e6 / axis.counts_per_unit;
-    }
-    let mut lags = <[Lag; 2]>::default();
-    for (setup, lag) in setups.iter().zip(&mut lags) {
-        let mut ticks = 0.0;
-        let watch = |error_mm: f64| {
-            lag.curve.push(ticks / setup.rate_hz, 1e3 * error_mm);
-            lag.peak_mm = lag.peak_mm.max(error_mm.abs());
-            ticks += 1.0;
-        };
-        trial::rapid(machine, limits, setup, watch).await?;
-    }
-    Ok(lags)
-}
-
-impl Row {
-    fn json(&self) -> serde_json::Value {
-        json!({
-            "asked_kmv": self.asked_kmv,
-            "kmv": self.asked_kmv.next_power_of_two(),
-            "feed_mm_min": self.feed_mm_min,
-            "feed_error": self.measured.feed_error,
-            "formula": self.formula,
-            "output_ripple": self.measured.output_ripple,
-            "following_error_mm": self.measured.following_error_mm,
-        })
-    }
-
-    fn cells(&self) -> [String; 6] {
-        [
-            label(self.asked_kmv),
-            self.feed_mm_min.to_string(),
-            format!("{:.1e}", self.measured.feed_error),
-            format!("{:.1e}", self.formula),
-            format!("{:.4}", self.measured.output_ripple),
-            format!("{:.2}", 1e3 * self.measured.following_error_mm),
-        ]
-    }
+fn cells(row: &Row) -> [String; 6] {
+    [
+        label(row.asked_kmv),
+        row.feed_mm_min.to_string(),
+        format!("{:.1e}", row.measured.feed_error),
+        format!("{:.1e}", row.formula),
+        format!("{:.4}", row.measured.output_ripple),
+        format!("{:.2}", 1e3 * row.measured.following_error_mm),
+    ]
 }
 
 fn label(asked_kmv: u64) -> String {
@@ -223,5 +150,5 @@ fn page(machine: &Machine, rows: &[Row]) -> Page {
         .plot(&plot("Following error", following, |row| {
             1e3 * row.measured.following_error_mm
         }))
-        .table(&HEADER, rows.iter().map(Row::cells))
+        .table(&HEADER, rows.iter().map(cells))
 }

@@ -1,7 +1,6 @@
 //! `truefeed study`: experiments on the simulated card.
 
 mod kmv;
-mod trial;
 
 use crate::outcome::{Failure, Outcome};
 

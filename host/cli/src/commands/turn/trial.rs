@@ -1,16 +1,18 @@
 //! One part, cut on the simulator in three ways.
 
 use indicatif::ProgressBar;
-use truefeed_driver::{Bus, Card, Error, Frame, Selection, Signal};
+use truefeed_controller::Unfinished;
+use truefeed_driver::{Frame, Selection, Signal};
 use truefeed_files::Problem;
-use truefeed_job::{Ending, Job, Operator, Progress, Reply, Summary};
+use truefeed_job::{Job, Summary};
 use truefeed_report::Decimator;
+use truefeed_studies::watch_run;
 use truefeed_turning::{Cutting, Work};
 
-use crate::device::{self, Device};
+use crate::device::{Device, Wishes};
 use crate::lathe::{Chuck, Errors, Workpiece};
 use crate::outcome::Failure;
-use crate::{checked, faults, progress};
+use crate::{checked, progress};
 
 /// The current is plotted as its mean over this time, which hides the encoder's counts.
 const CURRENT_MEAN_S: f64 = 0.005;
@@ -87,8 +89,7 @@ impl<'a> Trials<'a> {
         let methods = [Method::Uncorrected, Method::Feedback, Method::Anticipation];
         let bar = &progress::bar("Cutting", (3e3 * self.summary.duration_s) as u64);
         std::thread::scope(|scope| {
-            let cuts =
-                methods.map(|method| scope.spawn(move || device::block_on(self.cut(method, bar))));
+            let cuts = methods.map(|method| scope.spawn(move || self.cut(method, bar)));
             let joined = cuts.into_iter().map(|cut| {
                 cut.join()
                     .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -97,7 +98,7 @@ impl<'a> Trials<'a> {
         })
     }
 
-    async fn cut(&self, method: Method, bar: &ProgressBar) -> Result<Trial, Failure> {
+    fn cut(&self, method: Method, bar: &ProgressBar) -> Result<Trial, Failure> {
         let mut job = self.job.clone();
         let mut workpiece = Workpiece::new(&job, &self.summary, self.stiffness_error).ok_or_else(|| {
             Problem::error("the simulator cannot cut this part")
@@ -108,28 +109,26 @@ impl<'a> Trials<'a> {
             workpiece = workpiece.with_feedback(self.delay_turns, self.turning.1.correction.max_mm);
         }
         job.setup.take_if(|_| method != Method::Anticipation);
-        let summary = job.check(|_, _| {})?;
         let chuck = Chuck::new(Some(workpiece).into());
-        let mut card = Device::Simulator
-            .open_with(&job.machine, &job.machine.setup(), &chuck)
-            .await?;
+        let wishes = Wishes {
+            chuck: Some(chuck.clone()),
+            is_unattended: true,
+            ..Wishes::default()
+        };
+        let controller = Device::Simulator.start(job.machine.clone(), wishes)?;
         let mut ammeter = Ammeter {
             bar,
-            shown_ms: 0,
-            rate_hz: card.rate_hz(),
+            rate_hz: controller.rate_hz(),
             sum: (0.0, 0.0),
             means: Decimator::default(),
         };
         let frames = Selection::every(1).with([X], &[Signal::Servo]);
-        if let Ending::Fault(fault) = job
-            .run(&summary, &mut card, frames, &mut ammeter)
-            .await?
-            .ending
-        {
-            let mut problem = faults::problem(fault);
-            job.program.locate(std::slice::from_mut(&mut problem));
-            return Err(Failure::fault(problem));
-        }
+        let cut = watch_run(&controller, job, frames, |frame| ammeter.take(frame));
+        cut.map_err(|unfinished: Unfinished| {
+            let mut failure = Failure::from(unfinished);
+            self.job.program.locate(&mut failure.problems);
+            failure
+        })?;
 
         let workpiece = chuck.take().expect("nothing else empties the chuck");
         let (force, current) = (workpiece.force.points(), ammeter.means.points());
@@ -144,31 +143,21 @@ impl<'a> Trials<'a> {
 
 struct Ammeter<'a> {
     bar: &'a ProgressBar,
-    shown_ms: u64,
     rate_hz: f64,
     /// The efforts since the last mean, and their number.
     sum: (f64, f64),
     means: Decimator,
 }
 
-impl<B: Bus> Operator<B> for Ammeter<'_> {
-    fn frame(&mut self, frame: &Frame) {
+impl Ammeter<'_> {
+    fn take(&mut self, frame: &Frame) -> bool {
         self.sum = (self.sum.0 + frame.axes[X].effort, self.sum.1 + 1.0);
         if self.sum.1 >= CURRENT_MEAN_S * self.rate_hz {
             let (sum, count) = std::mem::take(&mut self.sum);
             self.means
                 .push(frame.tick as f64 / self.rate_hz, 100.0 * sum / count);
+            self.bar.inc((1e3 * count / self.rate_hz) as u64);
         }
-    }
-
-    fn attend(&mut self, _: &mut Card<B>, progress: &Progress) -> Result<Reply, Error> {
-        let done_ms = (1e3 * progress.done_s) as u64;
-        self.bar
-            .inc(done_ms.saturating_sub(std::mem::replace(&mut self.shown_ms, done_ms)));
-        Ok(Reply::GoOn)
-    }
-
-    fn is_real_time(&self) -> bool {
-        false
+        true
     }
 }

@@ -101,9 +101,9 @@ fn a_program_can_be_held_and_slowed_but_not_jogged() {
     keys.press(KeyCode::Right, 0);
     let controls = &keys.controls;
     assert!(controls.is_held && controls.request.is_none() && !controls.must_stop(keys.at(0)));
-    assert_eq!(controls.feed_share(), 0.8);
+    assert_eq!(controls.override_percent, 80);
     keys.write(&"+".repeat(50));
-    assert_eq!(keys.controls.feed_share(), 2.0);
+    assert_eq!(keys.controls.override_percent, 200);
     keys.press(KeyCode::Enter, 0);
     assert!(!keys.controls.is_held);
 }

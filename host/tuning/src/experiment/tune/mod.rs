@@ -82,14 +82,14 @@ pub struct Trial {
 
 impl<B: Bus> Bench<'_, B> {
     /// Identifies the drive of axis `number` and designs its loop. It uses the limits of `machine`,
-    /// and nothing that it says of the drive. The card is left with the new gains.
+    /// and nothing that it says of the drive. If it succeeds, the card keeps the new gains.
     pub async fn tune(
         &mut self,
         machine: &Machine,
         number: usize,
         options: &TuneOptions,
     ) -> Result<Tuning, Error> {
-        let limit = self.axis(number)?.regulator.output_limit;
+        let limit = self.servo(number)?.regulator.output_limit;
         let axis = machine.axes[number].as_ref().ok_or_else(|| {
             Error::refused("the card is set up for another machine", "configure it")
         })?;
@@ -170,7 +170,7 @@ impl<B: Bus> Bench<'_, B> {
         after.trial = Some(self.trial(&subject, axis, new).await?);
         let mut tuned = original.clone();
         (tuned.axes[number].iter_mut()).for_each(|setup| setup.regulator = new);
-        self.card.configure(&tuned).await?;
+        self.original = Some(tuned);
         Ok(Tuning {
             plant,
             friction: subject.friction,
@@ -182,8 +182,7 @@ impl<B: Bus> Bench<'_, B> {
         })
     }
 
-    /// Sets the rate and the gains, and switches the drives on. A change of rate has them off for
-    /// a moment.
+    /// Sets the rate and the gains, and switches the drives on.
     async fn restart(
         &mut self,
         subject: &Subject,
@@ -196,7 +195,7 @@ impl<B: Bus> Bench<'_, B> {
             axis.regulator = regulator;
             axis.max_following_error = subject.stroke.trip;
         }
-        self.card.configure(&setup).await?;
+        self.configure(&setup).await?;
         self.arm().await
     }
 

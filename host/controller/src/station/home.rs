@@ -1,0 +1,282 @@
+//! Homing. The card captures each edge to the count and brakes by itself, so the host's timing
+//! plays no part in the result.
+
+use truefeed_driver::{Bus, Survey, Trigger};
+use truefeed_files::Problem;
+use truefeed_machine::Axis;
+use truefeed_path::AXES;
+
+use super::straight::Target;
+use super::{Station, length, require_homed};
+use crate::Unfinished;
+use crate::unfinished::letter;
+
+/// A search covers the whole travel and this share of it again.
+const SEARCH_MARGIN: f64 = 0.1;
+/// How far a search goes on an axis with no `travel`, in mm and in degrees.
+const ENDLESS_SEARCH: [f64; 2] = [1000.0, 400.0];
+/// How far the index may be from the switch, in mm and in degrees.
+const INDEX_SEARCH: [f64; 2] = [100.0, 400.0];
+/// A switch that is also a limit must open within this many back-offs, as nothing guards that move.
+const BLIND_BACKOFFS: f64 = 5.0;
+/// The card holds 40 bits of counts, and half of that range is left for the encoder's own zero.
+const MOST_COUNTS: f64 = (1u64 << 38) as f64;
+/// A switch repeats to about this, so a nearer index mark may be found a whole turn away next time.
+const NEAREST_INDEX: f64 = 0.2;
+
+/// What homing found.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Homing {
+    /// Each axis, in the order that it was homed.
+    pub axes: Vec<Homed>,
+    /// What the builder should know.
+    pub warnings: Vec<Problem>,
+}
+
+/// What homing found on one axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Homed {
+    /// The axis.
+    pub axis: usize,
+    /// If it was homed before: how far the reference has moved since, by the encoder's count.
+    pub drift: Option<f64>,
+    /// If it homes on an index mark: how far that is from where the switch opens.
+    pub index_distance: Option<f64>,
+}
+
+impl<B: Bus> Station<'_, B> {
+    /// Switches the outputs off, then homes and parks these axes one at a time, in their order.
+    pub async fn home(&mut self, axes: Option<[bool; AXES]>) -> Result<Homing, Unfinished> {
+        let machine = self.own.machine.clone();
+        let switched =
+            (machine.axes.each_ref()).map(|a| a.as_ref().is_some_and(|a| a.home.is_some()));
+        if axes.is_none() && !switched.contains(&true) {
+            return self.do_without_switches();
+        }
+        let mut turns = Vec::new();
+        for number in (0..AXES).filter(|&number| axes.unwrap_or(switched)[number]) {
+            turns.push(Turn::new(number, self.axis(number)?)?);
+        }
+        turns.sort_by_key(|turn| turn.home.order);
+        let homed = self.take_turns(&turns).await;
+        self.feeder.card.ignore_limits([false; AXES])?;
+        let axes = homed?;
+        let warnings = axes.iter().filter_map(index_warning).collect();
+        Ok(Homing { axes, warnings })
+    }
+
+    /// Homes axes where they stand, by saying what machine position that is. Nothing moves.
+    pub async fn home_at(&mut self, positions: [Option<f64>; AXES]) -> Result<(), Unfinished> {
+        let named = || (0..AXES).filter_map(|number| Some((number, positions[number]?)));
+        for (number, position) in named() {
+            let (name, scale) = (letter(number), self.axis(number)?.counts_per_unit);
+            if self.own.machine.is_mirror(number) {
+                let cause = format!("{name} is a mirror, whose zero is fixed");
+                return Err(Unfinished::refused(cause, "set a work offset with G10"));
+            } else if !(0.0..=MOST_COUNTS).contains(&(position * scale).abs()) {
+                let cause = format!("the card cannot count to {name}{position}");
+                return Err(Unfinished::refused(cause, "give a position on the machine"));
+            }
+        }
+        let found = self.feeder.card.position().await?;
+        for (number, position) in named() {
+            self.feeder.card.set_home(number, found[number], position)?;
+        }
+        Ok(())
+    }
+
+    fn do_without_switches(&mut self) -> Result<Homing, Unfinished> {
+        let cause = "this machine has no home switch";
+        if require_homed(&self.own.machine, self.feeder.card.homed()?).is_err() {
+            let cure =
+                "add a table such as [axis.x.home] to the machine file, or home by hand with --at";
+            return Err(Unfinished::refused(cause, cure));
+        }
+        Ok(Homing {
+            axes: Vec::new(),
+            warnings: vec![Problem::warning(format!("{cause}, and is homed already"))],
+        })
+    }
+
+    async fn take_turns(&mut self, turns: &[Turn]) -> Result<Vec<Homed>, Unfinished> {
+        let mut homed = Vec::new();
+        for (index, turn) in turns.iter().enumerate() {
+            // An axis that is waiting its turn may be standing on its switch.
+            let mut ignored = [false; AXES];
+            for turn in &turns[index..] {
+                ignored[turn.axis] = turn.home.is_limit;
+            }
+            self.feeder.card.ignore_limits(ignored)?;
+            self.arm().await?;
+            self.switch_off().await?;
+            homed.push(self.home_axis(turn).await?);
+        }
+        Ok(homed)
+    }
+
+    async fn home_axis(&mut self, turn: &Turn) -> Result<Homed, Unfinished> {
+        let Turn { axis, home, .. } = *turn;
+        let (fast, slow) = (home.search_velocity, home.latch_velocity);
+        let was_homed = self.feeder.card.homed()?[axis];
+        self.feeder.card.forget_home(only(axis))?;
+        (self.feeder.attendant).message(0, &format!("homing {}", letter(axis)));
+
+        let mut on_switch = 0.0;
+        if !self.feeder.card.switches()?.home[axis] {
+            let edge = self.seek(turn, Trigger::HomeMade, turn.span, fast).await?;
+            on_switch = (self.feeder.card.position().await?[axis] - edge).abs();
+            if !self.feeder.card.switches()?.home[axis] {
+                let cause = format!("{} ran past its home switch as it braked", letter(axis));
+                let cure =
+                    "lower `search_velocity`, or lengthen the cam; a noisy wire does this too";
+                return Err(failed(axis, cause, cure));
+            }
+        }
+        let way_off = match home.is_limit {
+            true => on_switch + BLIND_BACKOFFS * home.backoff,
+            false => turn.span,
+        };
+        let edge = self.seek(turn, Trigger::HomeBroken, way_off, fast).await?;
+        let clear = edge - home.direction * home.backoff;
+        self.go_to(axis, clear, fast).await?;
+        if self.feeder.card.switches()?.home[axis] {
+            let cause = format!("the home switch of {} is closed again", letter(axis));
+            let cure = "check its wiring for noise, or raise `backoff`";
+            return Err(failed(axis, cause, cure));
+        }
+
+        // The switch closes further in than it opens, by its hysteresis.
+        let way_on = 2.0 * home.backoff + on_switch;
+        let mut found = self.seek(turn, Trigger::HomeMade, way_on, slow).await?;
+        let mut index_distance = None;
+        if home.use_index {
+            let edge = self.seek(turn, Trigger::HomeBroken, way_on, slow).await?;
+            let reach = INDEX_SEARCH[usize::from(axis >= 3)].min(turn.span);
+            found = self.seek(turn, Trigger::Index, reach, slow).await?;
+            index_distance = Some((found - edge).abs());
+        }
+        self.feeder.card.set_home(axis, found, home.position)?;
+        // A fault since the capture may have cost counts, at a time when there was no homing to end.
+        let status = self.feeder.card.status()?;
+        if let Some(fault) = status.fault {
+            self.feeder.card.forget_home(only(axis))?;
+            return Err(Unfinished::Fault(fault));
+        }
+        self.go_to(axis, home.park, fast).await?;
+        Ok(Homed {
+            axis,
+            drift: was_homed.then_some(found - home.position),
+            index_distance,
+        })
+    }
+
+    /// Goes at most `reach`, towards the switch to close it and away for all else, and gives the
+    /// position at which `trigger` came.
+    async fn seek(
+        &mut self,
+        turn: &Turn,
+        trigger: Trigger,
+        reach: f64,
+        speed: f64,
+    ) -> Result<f64, Unfinished> {
+        let (axis, approaches) = (turn.axis, trigger == Trigger::HomeMade);
+        let way = turn.home.direction * if approaches { reach } else { -reach };
+        let target = Target {
+            axis,
+            position: self.feeder.card.position().await?[axis] + way,
+            speed,
+        };
+        let segments = self.straight(&[target]).await?;
+        // The card is not watching this limit, which could be the one at the other end.
+        let guard = |Survey { switches, .. }: &Survey| {
+            if approaches && turn.home.is_limit && switches.limit[axis] && !switches.home[axis] {
+                let name = letter(axis);
+                let cause = format!("{name} is on a limit switch, but not its home switch");
+                let cure = "check `direction`, and that the switch is wired to both inputs";
+                return Err(failed(axis, cause, cure));
+            }
+            Ok(())
+        };
+        let found = (self.feeder.search((trigger, only(axis)), &segments, guard)).await?;
+        found[axis].ok_or_else(|| missed(axis, trigger, reach))
+    }
+
+    async fn go_to(&mut self, axis: usize, position: f64, speed: f64) -> Result<(), Unfinished> {
+        let target = Target {
+            axis,
+            position,
+            speed,
+        };
+        let segments = self.straight(&[target]).await?;
+        self.feeder.travel(&segments, |_| Ok(false)).await
+    }
+}
+
+/// One axis's part in homing.
+struct Turn {
+    axis: usize,
+    home: truefeed_machine::Homing,
+    /// The longest way to its switch.
+    span: f64,
+}
+
+impl Turn {
+    fn new(number: usize, axis: &Axis) -> Result<Self, Unfinished> {
+        let name = letter(number);
+        let home = axis.home.ok_or_else(|| {
+            let table = format!("[axis.{}.home]", name.to_ascii_lowercase());
+            let cure =
+                format!("add {table} to the machine file, or home it by hand with --at {name}0");
+            Unfinished::refused(format!("{name} has no home switch"), cure)
+        })?;
+        let span = match axis.travel {
+            Some([low, high]) => {
+                let whole = high.max(home.position) - low.min(home.position);
+                whole * (1.0 + SEARCH_MARGIN) + BLIND_BACKOFFS * home.backoff
+            }
+            None => ENDLESS_SEARCH[usize::from(number >= 3)],
+        };
+        Ok(Self {
+            axis: number,
+            home,
+            span,
+        })
+    }
+}
+
+fn missed(axis: usize, trigger: Trigger, reach: f64) -> Unfinished {
+    let (name, reach) = (letter(axis), length(axis, reach));
+    let (what, cure) = match trigger {
+        Trigger::HomeMade => (
+            "did not meet its home switch",
+            "check `direction`, and that `truefeed info` shows the switch when you press it",
+        ),
+        Trigger::HomeBroken => (
+            "did not leave its home switch",
+            "check that `truefeed info` shows the switch only while it is pressed",
+        ),
+        _ => (
+            "did not pass an index mark",
+            "check the encoder's index line, or remove `use_index`",
+        ),
+    };
+    failed(axis, format!("{name} {what} within {reach}"), cure)
+}
+
+fn failed(axis: usize, cause: String, cure: &str) -> Unfinished {
+    let problem = Problem::error(cause).with_cure(cure);
+    Unfinished::failed("homing_failed", Some(axis), problem)
+}
+
+fn index_warning(homed: &Homed) -> Option<Problem> {
+    homed.index_distance.filter(|&way| way < NEAREST_INDEX)?;
+    let name = letter(homed.axis);
+    let cause = format!("the index mark of {name} is too near its switch to trust");
+    Some(Problem::warning(cause).with_cure("move the switch to about half way between two marks"))
+}
+
+fn only(axis: usize) -> [bool; AXES] {
+    std::array::from_fn(|number| number == axis)
+}

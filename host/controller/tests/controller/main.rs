@@ -1,0 +1,8 @@
+//! The controller on the simulated card, whose time the tests give out.
+
+mod experiments;
+mod gate;
+mod homing;
+mod lines;
+mod requests;
+mod shop;

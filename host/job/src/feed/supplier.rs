@@ -1,0 +1,172 @@
+//! Turns a plan into the controller's cues.
+
+use truefeed_controller::Unfinished;
+use truefeed_controller::inner::{Cue, Cues, Halt};
+use truefeed_files::Problem;
+use truefeed_gcode::Probing;
+use truefeed_path::{Point, Segment};
+use truefeed_planner::Item;
+
+use crate::laser::Laser;
+use crate::travel::Travel;
+use crate::{Job, Plan, jump};
+
+pub struct Supplier<'a> {
+    job: &'a Job,
+    pub cues: &'a mut Cues,
+    pub main: Pass<'a>,
+    /// Goes ahead after each probe or input, so that the stretch up to the next is checked whole
+    /// before any of it moves. It is started only if the job has one.
+    scout: Option<Pass<'a>>,
+    laser: Laser,
+    items: Vec<Item>,
+}
+
+impl<'a> Supplier<'a> {
+    pub fn new(job: &'a Job, cues: &'a mut Cues) -> Result<Self, Halt> {
+        let main = Pass::new(job)?;
+        Ok(Self {
+            job,
+            cues,
+            laser: Laser::new(&job.machine, main.plan.first_outputs),
+            main,
+            scout: None,
+            items: Vec::new(),
+        })
+    }
+
+    /// Cues the whole of a job.
+    pub fn program(job: &'a Job, cues: &'a mut Cues) -> Result<(), Halt> {
+        let mut supplier = Self::new(job, cues)?;
+        supplier.begin_stretch()?;
+        supplier.cue_all(true)?;
+        supplier.settle()?;
+        let warnings = [
+            job.machine.warnings.clone(),
+            supplier.main.plan.warnings(),
+            supplier.laser.warnings(),
+        ];
+        // The check could only guess at probes and inputs.
+        let warnings = supplier.scout.is_some().then(|| warnings.concat());
+        supplier.cues.send(Cue::End(warnings))
+    }
+
+    /// Cues all that the plan has, with its probing moves.
+    pub fn cue_all(&mut self, scouts: bool) -> Result<(), Halt> {
+        loop {
+            let probing = self.stretch()?;
+            let interpreter = self.main.plan.interpreter();
+            let answer = match interpreter.awaited_input() {
+                Some(wait) => Answer::Input(self.cues.input(wait)?),
+                None if interpreter.awaits_probe() => Answer::Probe(self.cues.probe(probing)?),
+                None => return Ok(()),
+            };
+            if scouts && self.scout.is_none() {
+                self.scout.insert(Pass::new(self.job)?).run_out()?;
+            }
+            for pass in self.scout.iter_mut().chain([&mut self.main]) {
+                pass.take(answer)?;
+            }
+            // What was probed is kept, even if what follows is refused.
+            self.begin_stretch()?;
+            self.scout.iter_mut().try_for_each(Pass::run_out)?;
+        }
+    }
+
+    /// Has the controller keep what the lines so far have set, once they have run.
+    pub fn settle(&mut self) -> Result<(), Halt> {
+        let interpreter = self.main.plan.interpreter();
+        let session = self.job.session.as_ref().map(|_| interpreter.session());
+        let state = (interpreter.offsets(), interpreter.tools().clone(), session);
+        self.cues.send(Cue::Settle(Box::new(state)))
+    }
+
+    /// The lines before a stretch's first step move nothing, so they are as good as run.
+    fn begin_stretch(&mut self) -> Result<(), Halt> {
+        self.main.plan.read_step();
+        self.settle()
+    }
+
+    /// Cues everything up to the plan's end or its next probing move, which it returns.
+    fn stretch(&mut self) -> Result<Vec<Segment>, Halt> {
+        let (mut probing, mut items) = (Vec::new(), std::mem::take(&mut self.items));
+        while let Some(item) = self.main.next()? {
+            self.laser.pass(item, &mut items);
+            for item in items.drain(..) {
+                let cue = match item {
+                    Item::Segment(segment) if segment.probe.is_some() => {
+                        probing.push(segment);
+                        continue;
+                    }
+                    Item::Segment(segment) => Cue::Segment(segment),
+                    Item::Jump { line, to, .. } => Cue::Jump(line, to),
+                    Item::Outputs { outputs, .. } => Cue::Outputs(outputs),
+                    Item::Message { line, text } => Cue::Message(line, text),
+                    Item::Action { line, action } => {
+                        self.settle()?;
+                        Cue::Action(line, action)
+                    }
+                };
+                self.cues.send(cue)?;
+            }
+        }
+        self.items = items;
+        Ok(probing)
+    }
+}
+
+/// What the machine found, which the rest of the plan depends on.
+#[derive(Clone, Copy)]
+enum Answer {
+    Probe((Option<Point>, Point)),
+    Input(Option<bool>),
+}
+
+/// A plan of which no segment gets past a soft limit.
+pub struct Pass<'a> {
+    job: &'a Job,
+    pub plan: Plan,
+    travel: Travel,
+}
+
+impl<'a> Pass<'a> {
+    fn new(job: &'a Job) -> Result<Self, Unfinished> {
+        Ok(Self {
+            job,
+            plan: job.plan(Probing::Reported).map_err(program_error)?,
+            travel: Travel::new(&job.machine, job.settings.start),
+        })
+    }
+
+    fn take(&mut self, answer: Answer) -> Result<(), Unfinished> {
+        match answer {
+            Answer::Probe((trip, rest)) => (self.plan.report_probe(trip, rest))
+                .map_err(|problem| Unfinished::failed("probe_failed", None, problem)),
+            Answer::Input(level) => self.plan.report_input(level).map_err(program_error),
+        }
+    }
+
+    fn run_out(&mut self) -> Result<(), Unfinished> {
+        while self.next()?.is_some() {}
+        Ok(())
+    }
+
+    fn next(&mut self) -> Result<Option<Item>, Unfinished> {
+        let item = self.plan.next().transpose().map_err(program_error)?;
+        match item {
+            Some(Item::Segment(ref segment)) => self.travel.watch(segment),
+            Some(Item::Jump { line, from, to }) => {
+                (self.travel).watch(&jump::chord(&self.job.machine, line, from, to));
+            }
+            _ => {}
+        }
+        match self.travel.breaches().first() {
+            None => Ok(item),
+            Some(it) => Err(Unfinished::failed("soft_limit", Some(it.axis), it.error())),
+        }
+    }
+}
+
+pub fn program_error(problem: Problem) -> Unfinished {
+    Unfinished::failed("program_error", None, problem)
+}

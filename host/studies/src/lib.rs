@@ -1,0 +1,10 @@
+//! Experiments on the simulated card. They serve the `truefeed` command, and may change.
+
+// Nothing here is for outside use.
+#![doc(hidden)]
+
+pub mod galvo;
+pub mod kmv;
+mod watch;
+
+pub use watch::watch_run;
