@@ -1,6 +1,7 @@
 //! End-to-end tests through the `truefeed` binary, one module for each command.
 
 mod bench;
+mod bring_up;
 mod cases;
 mod check;
 mod command_line;

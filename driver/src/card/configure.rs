@@ -91,7 +91,8 @@ impl<B: Bus> Card<B> {
     /// something else is no longer homed.
     pub async fn configure(&mut self, setup: &Setup) -> Result<(), Error> {
         if setup.galvo.is_some() && !self.info.has_galvo {
-            let cause = "this gateware has no galvo controller; build it with one";
+            let cause =
+                "this gateware has no galvo controller; load that of `./dev bitstream marker`";
             return Err(Error::Setup(cause.into()));
         }
         let mut units = Units::new(setup, self.info.clock_hz)?;

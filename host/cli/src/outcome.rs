@@ -111,3 +111,9 @@ impl From<Unfinished> for Failure {
         Self { status, problems }
     }
 }
+
+impl From<truefeed_driver::Error> for Failure {
+    fn from(error: truefeed_driver::Error) -> Self {
+        Unfinished::from(error).into()
+    }
+}

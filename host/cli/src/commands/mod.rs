@@ -14,6 +14,7 @@ mod jog;
 mod man;
 mod mdi;
 mod monitor;
+mod pins;
 mod reset;
 mod run;
 mod servo;
@@ -28,6 +29,7 @@ pub enum Command {
     Run(run::Args),
     Study(study::Args),
     Devices(devices::Args),
+    Pins(pins::Args),
     Example(example::Args),
     Init(init::Args),
     Info(info::Args),
@@ -56,6 +58,7 @@ impl Command {
             Self::Run(args) => args.run(),
             Self::Study(args) => args.run(),
             Self::Devices(args) => args.run(),
+            Self::Pins(args) => args.run(),
             Self::Example(args) => args.run(),
             Self::Init(args) => args.run(),
             Self::Info(args) => args.run(),

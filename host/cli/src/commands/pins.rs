@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 use truefeed_driver::{Bus, Pin, PinFlaw, PinTest};
 use truefeed_files::Problem;
 
-use crate::device::block_on;
 use crate::interrupt::Interrupt;
 use crate::outcome::{Failure, Outcome};
 use crate::{console, links};
@@ -52,7 +51,13 @@ impl Args {
             let cure = "give one that `truefeed devices` lists";
             return Err(Problem::error(cause).with_cure(cure).into());
         }
-        block_on(async {
+        // No machine is connected or described, so there is nothing for a controller to own.
+        let mut runtime = tokio::runtime::Builder::new_current_thread();
+        let runtime = runtime
+            .enable_all()
+            .build()
+            .map_err(truefeed_driver::Error::from)?;
+        runtime.block_on(async {
             let mut test = PinTest::open(links::open(&address)?)?;
             if self.walk {
                 return walk(&mut test).await;
