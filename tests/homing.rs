@@ -292,9 +292,9 @@ fn the_spindle_runs_on_between_typed_lines_and_spins_up_once() {
         |_| {},
     );
     shop.0.card().set_home(0, 0.0, 0.0).unwrap();
-    shop.type_in("M3 S3000 M8");
+    shop.type_in("M3 S3000 M8\nS6000");
     let spun_up = shop.rig().ticks;
-    shop.type_in("S6000 G0 X1");
+    shop.type_in("G0 X1");
     let (outputs, ticks) = (shop.rig().outputs, shop.rig().ticks);
     assert!(spun_up > 1000 && ticks < spun_up + 500);
     assert!(outputs.flood && (outputs.speed - 0.2).abs() < 1e-4);

@@ -207,7 +207,9 @@ impl<B: Bus> Card<B> {
         }
     }
 
-    fn deliver(&mut self, sink: &mut impl FnMut(&Frame)) {
+    /// Hands on the frames that came while something else was waited for.
+    #[doc(hidden)]
+    pub fn deliver(&mut self, sink: &mut impl FnMut(&Frame)) {
         let decoder = self.decoder(self.selection);
         let frames = self.telemetry.chunks_exact(self.selection.frame_words());
         let whole = self.telemetry.len() - frames.remainder().len();

@@ -41,7 +41,11 @@ impl StationOptions {
         };
         let status = controller.status();
         controller.close().wait()?;
-        outcome = outcome.warn(controller.warnings().iter().cloned());
+        for warning in [&controller.machine().warnings, controller.warnings()].concat() {
+            if !outcome.warnings.contains(&warning) {
+                outcome.warnings.push(warning);
+            }
+        }
         outcome = readout::add_state(outcome, controller.machine(), &status);
         if *device == Device::Simulator && status.drives_on {
             outcome = outcome.line(

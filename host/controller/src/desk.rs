@@ -20,6 +20,8 @@ use crate::{Event, Options, Prompt, State, Status, Unfinished};
 const STATUS_HZ: f64 = 200.0;
 /// A simulation that need not keep time waits while its recorder is this many frames behind.
 const MOST_FRAMES_AHEAD: usize = 2048;
+/// A program that stands still for this long, beyond the spindle's own time, is said to be waiting.
+const LONGEST_STAND_S: f64 = 5.0;
 const NAP: Duration = Duration::from_millis(1);
 /// The longest that requests wait while a simulation is held back to real time.
 const LONGEST_SLEEP: Duration = Duration::from_millis(25);
@@ -43,6 +45,8 @@ pub(crate) struct Desk {
     /// What the card was last told in this move.
     told_override: Option<f64>,
     is_card_held: bool,
+    /// The tick since which a program that should move has not, unless that has been told.
+    stands_since: Option<u64>,
     /// A tick of a paced card, and the real time at which it was due.
     pace: Option<(u64, Instant)>,
 }
@@ -72,6 +76,7 @@ impl Desk {
             prompts: 0,
             told_override: None,
             is_card_held: false,
+            stands_since: None,
             pace: None,
         }
     }
@@ -94,7 +99,7 @@ impl Desk {
         self.activity = Some(activity);
         self.status.peak_errors = Point::default();
         self.session.take_if(|_| activity == State::Running);
-        self.told_override = None;
+        (self.told_override, self.stands_since) = (None, None);
         self.publish(None);
     }
 
@@ -171,6 +176,24 @@ impl Desk {
         (self.listeners).retain(|listener| listener.send(event.clone(), 1));
     }
 
+    /// The card waits for a spindle for ever, which is safe, but must not be a mystery.
+    fn watch_for_a_stand(&mut self, progress: &Progress, rate_hz: f64) {
+        let (card, spindle) = (progress.survey.status, &self.machine.spindle);
+        let has_a_reason =
+            card.idle || card.starved || self.status.is_holding || self.status.feed_override == 0.0;
+        if has_a_reason || progress.done_s != self.status.done_s {
+            self.stands_since = Some(card.ticks);
+        }
+        let is_long = |since: &mut u64| {
+            (card.ticks - *since) as f64 / rate_hz > spindle.spin_up_s + LONGEST_STAND_S
+        };
+        if spindle.counts_per_rev.is_some() && self.stands_since.take_if(is_long).is_some() {
+            let text = "waiting for the spindle; check that it turns, and its encoder and index";
+            let (line, text) = (progress.line, text.to_owned());
+            self.tell(Event::Message { line, text });
+        }
+    }
+
     /// Keeps a simulation from running ahead of the clock, or of its recorder.
     fn keep_pace(&mut self, ticks: u64, rate_hz: f64) {
         if self.clock == Clock::Paced {
@@ -199,6 +222,7 @@ impl<B: Bus> Attendant<B> for Desk {
         self.keep_pace(progress.survey.status.ticks, card.rate_hz());
         self.read_requests();
         if self.activity == Some(State::Running) {
+            self.watch_for_a_stand(progress, card.rate_hz());
             (self.status.line, self.status.done_s) = (progress.line, progress.done_s);
         }
         self.publish(Some(&progress.survey));

@@ -211,7 +211,9 @@ impl<'a, B: Bus> Feeder<'a, B> {
         self.card.excite(None)?;
         // A capture that came after the stop would hold the next move for ever.
         (self.card).capture(Trigger::ProbeMade, [false; AXES], false)?;
-        self.card.stop().await
+        self.card.stop().await?;
+        self.collect();
+        Ok(())
     }
 
     /// Brakes, and switches the spindle, the coolant and the digital outputs off.
@@ -246,6 +248,7 @@ impl<'a, B: Bus> Feeder<'a, B> {
 
     /// Chooses the frames that are wanted from now on.
     pub async fn record(&mut self, wanted: Selection) -> Result<(), Error> {
+        self.collect();
         let selection = self.attendant.selection(wanted, self.card.rate_hz());
         self.card.record(selection).await
     }
@@ -274,6 +277,13 @@ impl<'a, B: Bus> Feeder<'a, B> {
             })
         };
         self.feed(heed, step).await
+    }
+
+    /// Frames are scaled as they are handed on, so none may be left when the zero moves.
+    pub(crate) fn collect(&mut self) {
+        let mut frames = Vec::new();
+        self.card.deliver(&mut |frame| frames.push(*frame));
+        self.take(&frames);
     }
 
     fn take(&mut self, frames: &[Frame]) {

@@ -69,6 +69,12 @@ impl Args {
         let text = match request {
             Request::Jog(jog) => return view.attend(controller.jog(jog)),
             Request::Typed(text) => text,
+            Request::Overlong => {
+                let problem = Problem::error("this line is too long to type here");
+                return Err(problem
+                    .with_cure("run it with `mdi`, or from a file")
+                    .into());
+            }
         };
         let (verb, rest) = text.split_once(' ').unwrap_or((&text, ""));
         let done = match (verb.to_lowercase().as_str(), rest.trim()) {

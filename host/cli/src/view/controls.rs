@@ -32,6 +32,8 @@ const LONGEST_LINE: usize = 250;
 pub enum Request {
     Jog(Jog),
     Typed(String),
+    /// A line whose end was lost.
+    Overlong,
 }
 
 /// What the machine is busy with.
@@ -205,7 +207,10 @@ impl Controls {
             KeyCode::Esc => self.typing = None,
             KeyCode::Enter => {
                 if let Some(line) = self.typing.take().filter(|line| !line.trim().is_empty()) {
-                    self.request = Some(Request::Typed(line.trim().into()));
+                    self.request = Some(match line.len() < LONGEST_LINE {
+                        true => Request::Typed(line.trim().into()),
+                        false => Request::Overlong,
+                    });
                     self.activity = Activity::Command;
                 }
             }

@@ -81,6 +81,7 @@ impl<B: Bus> Station<'_, B> {
             }
         }
         let found = self.feeder.card.position().await?;
+        self.feeder.collect();
         for (number, position) in named() {
             self.feeder.card.set_home(number, found[number], position)?;
         }

@@ -29,7 +29,7 @@ impl Keyboard {
     fn jog(&mut self) -> Option<[Option<f64>; AXES]> {
         match self.controls.request.take()? {
             Request::Jog(jog) => Some(jog.axes),
-            Request::Typed(text) => panic!("{text} was typed"),
+            other => panic!("{other:?} is no jog"),
         }
     }
 }
@@ -118,4 +118,12 @@ fn only_a_fresh_enter_answers_a_prompt() {
     assert!(keys.controls.waits_since.is_some());
     keys.press(KeyCode::Enter, 2000);
     assert!(keys.controls.waits_since.is_none());
+}
+
+#[test]
+fn a_line_whose_end_was_lost_is_not_run() {
+    let mut keys = Keyboard::new(Activity::Idle);
+    keys.write(&format!(":G0 {}X100", " ".repeat(245)));
+    keys.press(KeyCode::Enter, 0);
+    assert_eq!(keys.controls.request, Some(Request::Overlong));
 }
