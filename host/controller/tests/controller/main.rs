@@ -4,5 +4,6 @@ mod experiments;
 mod gate;
 mod homing;
 mod lines;
+mod random;
 mod requests;
 mod shop;

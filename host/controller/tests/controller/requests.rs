@@ -196,3 +196,16 @@ fn a_turn_of_the_loop_is_one_exchange_and_telemetry_must_fit_the_link() {
     assert_says(refused, "one tick in 2");
     assert!(controller.record(Selection::every(2)).wait().is_ok());
 }
+
+#[test]
+fn a_thread_that_waits_for_a_spindle_with_no_index_says_so() {
+    let shop = Shop::homed(&MACHINE.replace("[spindle]", "[spindle]\ncounts_per_rev = 4096"));
+    shop.rig(|rig| rig.spindle = None);
+    let mut events = shop.controller.subscribe();
+    let running = shop.controller.run(Typed::new("M3 S300\nG33 Z-4 K1"));
+    let is_told = |event| matches!(event, Event::Message { text, .. } if text.contains("index"));
+    shop.until(|| events.try_next().is_some_and(is_told));
+    shop.controller.cancel();
+    let run = shop.finish(running).unwrap();
+    assert!(matches!(run.ending, Err(Unfinished::Stopped { .. })) && run.end[Z].abs() < 1e-6);
+}
