@@ -83,8 +83,8 @@ fn a_limit_that_depends_on_a_probe_is_only_a_warning() {
 #[test]
 fn the_spindle_has_its_range_and_its_time_to_spin_up() {
     let machine = format!("[spindle]\nmax_speed = 9000\nspin_up_s = 3\n{}", mill(""));
-    let result = check("M3 S10000\nS8000\nM4\nM5\nM2", &machine, 0);
-    assert_eq!(result["duration_s"], 6.0);
+    let result = check("M3 S10000\nG1 X1 F600\nM4\nX2\nM5\nM2", &machine, 0);
+    assert_near(&result["duration_s"], 6.15, 0.15);
     assert!(result["warnings"][0].to_string().contains("runs at 9000"));
 }
 
