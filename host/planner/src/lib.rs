@@ -36,6 +36,7 @@ mod geometry;
 mod limits;
 mod output;
 mod planner;
+mod shortfall;
 mod speed;
 mod vector;
 
@@ -43,3 +44,4 @@ pub use error::{PlanError, Problem};
 pub use limits::{AxisLimits, Limits};
 pub use output::Item;
 pub use planner::Planner;
+pub use shortfall::Shortfall;

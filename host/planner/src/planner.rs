@@ -7,7 +7,7 @@ use crate::limits::{Limits, Machine};
 use crate::output::{Emitter, Item, Label};
 use crate::speed::Window;
 use crate::vector::Vector;
-use crate::{PlanError, Problem};
+use crate::{PlanError, Problem, Shortfall};
 
 /// A move may start this far from the end of the one before, in mm, and is joined to it.
 const WIDEST_GAP: f64 = 1e-6;
@@ -123,6 +123,28 @@ impl Planner {
     pub fn jump(&mut self, line: u32, from: Point, to: Point) {
         self.resume_at(to);
         self.emitter.push(Item::Jump { line, from, to });
+    }
+
+    /// Come to rest, and hand out `item` next. A segment's motion is taken as it is, and the path
+    /// goes on from its end.
+    pub fn insert(&mut self, item: Item) {
+        self.stop();
+        if let Item::Segment(segment) = &item {
+            self.position = segment.end();
+        }
+        self.emitter.push(item);
+        self.stop();
+    }
+
+    /// Where the path so far ends.
+    pub fn position(&self) -> Point {
+        self.position
+    }
+
+    /// How far the axes' velocity limits would hold this move below its feed, if they would.
+    #[inline]
+    pub fn shortfall(&mut self, motion: &Move) -> Option<Shortfall> {
+        Shortfall::of(motion, &self.machine, &mut self.shapes)
     }
 
     /// The next item that is ready, if any.

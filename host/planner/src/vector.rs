@@ -6,6 +6,9 @@ use truefeed_path::{AXES, Point};
 
 pub const ZERO: Point = [0.0; AXES];
 
+/// Position and its first three derivatives.
+pub type Jet = [Point; 4];
+
 pub trait Vector: Sized {
     fn minus(&self, other: &Self) -> Self;
     fn times(&self, factor: f64) -> Self;

@@ -3,146 +3,18 @@
 use truefeed_path::{Arc, Point};
 
 use super::fit::{CURVE_SPEED_ERROR, fit};
-use super::shape::{Jet, Shape};
-use crate::vector::{GAUSS, Vector};
-
-/// Past this radius in mm, polynomials hold an arc more precisely than its centre does.
-const LARGEST_RADIUS: f64 = 1e4;
-/// Up to this relative change of radius, a cubic gives a spiral's angle to 1e-7 of its speed.
-const MOST_GROWTH: f64 = 5e-3;
-
-/// `start + radial·((1 + growth·f)·e^(i·sweep·f) − 1) + travel·f`, as `f` goes from 0 to 1.
-#[derive(Clone, Debug)]
-pub struct Helix {
-    start: Point,
-    axes: [usize; 2],
-    radial: [f64; 2],
-    growth: f64,
-    sweep: f64,
-    travel: Point,
-    /// The coefficients of `s`, `s²` and `s³` in `f`.
-    progress: [f64; 3],
-    /// How much has been cut off its start.
-    pub skipped: f64,
-}
+use super::helix::Helix;
+use super::shape::Shape;
 
 /// The shapes, with their lengths, that make up an arc.
 pub fn arc_shapes(start: &Point, end: &Point, arc: &Arc, shapes: &mut Vec<(Shape, f64)>) {
-    let [i, j, _] = arc.plane.axes();
-    let radial = [start[i] - arc.centre[0], start[j] - arc.centre[1]];
-    let radius = radial[0].hypot(radial[1]);
-    let chord = end.minus(start);
-    // r₁² − r₀², in a form that keeps its digits when the centre is far away.
-    let squares = chord[i] * (chord[i] + 2.0 * radial[0]) + chord[j] * (chord[j] + 2.0 * radial[1]);
-    let widening = squares / (radius + (radial[0] + chord[i]).hypot(radial[1] + chord[j]));
-    let is_round = widening.abs() <= 1e-11 * radius * arc.sweep_rad.abs().min(1.0);
-    let mut helix = Helix {
-        start: *start,
-        axes: [i, j],
-        radial,
-        growth: if is_round || radius < 1e-12 {
-            0.0
-        } else {
-            widening / radius
-        },
-        sweep: arc.sweep_rad,
-        travel: [0.0; 6],
-        progress: [1.0, 0.0, 0.0],
-        skipped: 0.0,
-    };
-    // In the plane this leaves only what rounding lost, so that the arc lands exactly.
-    helix.travel = chord.minus(&helix.offset(1.0)[0]);
-
-    let speed = |f: f64| helix.offset(f)[1].norm();
-    let length = match helix.growth {
-        0.0 => speed(0.0),
-        _ => GAUSS.iter().map(|(f, weight)| weight * speed(*f)).sum(),
-    };
-    let stray = helix.travel[i].hypot(helix.travel[j]);
-    if radius > LARGEST_RADIUS || helix.growth.abs() > MOST_GROWTH || stray >= 1e-8 * length {
-        let parts = (helix.sweep.abs() * 4.0) as usize + 1;
-        for part in 0..parts {
-            let span = [part, part + 1].map(|edge| edge as f64 / parts as f64);
-            fit(start, &|f| helix.offset(f), span, CURVE_SPEED_ERROR, shapes);
-        }
-        return;
+    let mut helix = Helix::new(start, end, arc);
+    if let Some(length) = helix.paced() {
+        return shapes.push((Shape::Helix(Box::new(helix)), length));
     }
-    helix.progress = if helix.growth == 0.0 {
-        [1.0 / length, 0.0, 0.0]
-    } else {
-        let (first, last) = (length / speed(0.0) - 1.0, length / speed(1.0) - 1.0);
-        [
-            (1.0 + first) / length,
-            -(2.0 * first + last) / length.powi(2),
-            (first + last) / length.powi(3),
-        ]
-    };
-    shapes.push((Shape::Helix(Box::new(helix)), length));
-}
-
-impl Helix {
-    pub fn rad_per_mm(&self) -> f64 {
-        self.sweep * self.progress[0]
-    }
-
-    /// Whether the radius is constant.
-    pub fn is_round(&self) -> bool {
-        self.growth == 0.0
-    }
-
-    pub fn jet(&self, s: f64) -> Jet {
-        let (s, [c1, c2, c3]) = (s + self.skipped, self.progress);
-        let (f1, f2) = (c1 + s * (2.0 * c2 + 3.0 * s * c3), 2.0 * c2 + 6.0 * s * c3);
-        let [p, d1, d2, d3] = self.offset(s * (c1 + s * (c2 + s * c3)));
-        [
-            self.start.plus(1.0, &p),
-            d1.times(f1),
-            d2.times(f1 * f1).plus(f2, &d1),
-            d3.times(f1 * f1 * f1)
-                .plus(3.0 * f1 * f2, &d2)
-                .plus(6.0 * c3, &d1),
-        ]
-    }
-
-    /// The radius vector at `s`, the same turned by a right angle, and the rate of turning there.
-    pub fn circle_at(&self, s: f64) -> (Point, Point, f64) {
-        let (s, [c1, c2, c3]) = (s + self.skipped, self.progress);
-        let f = s * (c1 + s * (c2 + s * c3));
-        let (sin, cos) = (self.sweep * f).sin_cos();
-        let size = 1.0 + self.growth * f;
-        (
-            self.in_plane(size * cos, size * sin),
-            self.in_plane(-size * sin, size * cos),
-            self.sweep * (c1 + s * (2.0 * c2 + 3.0 * s * c3)),
-        )
-    }
-
-    /// What a round helix travels per mm, apart from its turning.
-    pub fn drift(&self) -> Point {
-        self.travel.times(self.progress[0])
-    }
-
-    /// The offset from the start, and its derivatives in `f`.
-    fn offset(&self, f: f64) -> Jet {
-        let (half_sin, half_cos) = (0.5 * self.sweep * f).sin_cos();
-        let (sin, versine) = (2.0 * half_sin * half_cos, 2.0 * half_sin * half_sin);
-        let cos = 1.0 - versine;
-        let (g, w, size) = (self.growth, self.sweep, 1.0 + self.growth * f);
-        let turned = |re: f64, im: f64| self.in_plane(re * cos - im * sin, re * sin + im * cos);
-        [
-            self.in_plane(g * f * cos - versine, size * sin)
-                .plus(f, &self.travel),
-            turned(g, size * w).plus(1.0, &self.travel),
-            turned(-size * w * w, 2.0 * g * w),
-            turned(-3.0 * g * w * w, -size * w * w * w),
-        ]
-    }
-
-    /// The starting radius vector times `re + i·im`.
-    fn in_plane(&self, re: f64, im: f64) -> Point {
-        let mut point = [0.0; 6];
-        point[self.axes[0]] = self.radial[0] * re - self.radial[1] * im;
-        point[self.axes[1]] = self.radial[0] * im + self.radial[1] * re;
-        point
+    let parts = (arc.sweep_rad.abs() * 4.0) as usize + 1;
+    for part in 0..parts {
+        let span = [part, part + 1].map(|edge| edge as f64 / parts as f64);
+        fit(start, &|f| helix.offset(f), span, CURVE_SPEED_ERROR, shapes);
     }
 }

@@ -3,11 +3,11 @@
 use truefeed_path::{AXES, AXIS_NAMES, Corner, Curve, Feed, Move, Nurbs, Point};
 
 use super::arc::arc_shapes;
-use super::shape::{Jet, Shape};
+use super::shape::Shape;
 use super::spline::{HIGHEST_ORDER, bezier, spline_shapes};
 use crate::Problem;
 use crate::limits::{Machine, most_along};
-use crate::vector::Vector;
+use crate::vector::{Jet, Vector};
 
 /// How far even an exact path may stray, in mm, to ease a step in curvature.
 pub const EXACT_MM: f64 = 2e-5;
@@ -74,22 +74,8 @@ pub fn blocks_of<'a>(
     machine: &'a Machine,
     shapes: &'a mut Vec<(Shape, f64)>,
 ) -> Result<impl Iterator<Item = Block> + use<'a>, Problem> {
-    check(start, motion, machine)?;
-    shapes.clear();
-    let end = &motion.end;
-    match &motion.curve {
-        Curve::Line => {
-            let (start, chord) = (*start, end.minus(start));
-            let length = chord.norm();
-            let direction = chord.times(1.0 / length);
-            shapes.push((Shape::Line { start, direction }, length));
-        }
-        Curve::Arc(arc) => arc_shapes(start, end, arc, shapes),
-        Curve::Cubic(inner) => spline_shapes(start, end, &bezier(start, end, inner), shapes),
-        Curve::Nurbs(nurbs) => spline_shapes(start, end, nurbs, shapes),
-    }
-    shapes.retain(|(_, length)| *length >= SHORTEST_MM);
-    let (speed, xyz_speed) = speeds_of(motion.feed, shapes, machine)?;
+    let (speed, xyz_speed) = shapes_of(start, motion, machine, shapes)?;
+    let speed = speed.min(machine.velocity.norm());
     let tolerance = match motion.corner {
         Corner::Blend(tolerance) if tolerance > EXACT_MM => tolerance.min(FARTHEST),
         _ => EXACT_MM,
@@ -115,12 +101,33 @@ pub fn blocks_of<'a>(
     }))
 }
 
-/// The rate of the path's parameter, and the speed along X, Y and Z.
-fn speeds_of(
-    feed: Feed,
-    shapes: &[(Shape, f64)],
+/// Fills `shapes` with a move's shapes and their lengths, and gives the speeds that it asks for.
+pub fn shapes_of(
+    start: &Point,
+    motion: &Move,
     machine: &Machine,
+    shapes: &mut Vec<(Shape, f64)>,
 ) -> Result<(f64, f64), Problem> {
+    check(start, motion, machine)?;
+    shapes.clear();
+    let end = &motion.end;
+    match &motion.curve {
+        Curve::Line => {
+            let (start, chord) = (*start, end.minus(start));
+            let length = chord.norm();
+            let direction = chord.times(1.0 / length);
+            shapes.push((Shape::Line { start, direction }, length));
+        }
+        Curve::Arc(arc) => arc_shapes(start, end, arc, shapes),
+        Curve::Cubic(inner) => spline_shapes(start, end, &bezier(start, end, inner), shapes),
+        Curve::Nurbs(nurbs) => spline_shapes(start, end, nurbs, shapes),
+    }
+    shapes.retain(|(_, length)| *length >= SHORTEST_MM);
+    speeds_of(motion.feed, shapes)
+}
+
+/// The rate of the path's parameter, and the speed along X, Y and Z.
+fn speeds_of(feed: Feed, shapes: &[(Shape, f64)]) -> Result<(f64, f64), Problem> {
     let (mut length, mut xyz_length) = (0.0, 0.0);
     for (shape, part) in shapes {
         let tangent = shape.jet(0.5 * part)[1];
@@ -134,6 +141,7 @@ fn speeds_of(
     let (speed, xyz_speed) = match feed {
         Feed::Rapid => (f64::INFINITY, f64::INFINITY),
         Feed::PerSecond(feed) => along_xyz(feed),
+        Feed::PerRevolution { mm, rpm, .. } if feed.is_tap() => along_xyz(mm * rpm / 60.0),
         Feed::PerRevolution { mm, rpm, .. } => along_xyz(mm * rpm.abs() / 60.0),
         Feed::Seconds(seconds) if seconds < 1e9 => (length / seconds, f64::INFINITY),
         Feed::Seconds(_) => return Err(Problem::Feed),
@@ -143,7 +151,6 @@ fn speeds_of(
         _ => 1e-9,
     };
     if shapes.is_empty() || speed >= slowest {
-        let speed = speed.min(machine.velocity.norm());
         Ok((speed, xyz_speed))
     } else {
         Err(Problem::Feed)

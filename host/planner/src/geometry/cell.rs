@@ -9,9 +9,9 @@ use std::f64::consts::TAU;
 use truefeed_path::{AXES, Point};
 
 use super::block::Leeway;
-use super::shape::{Jet, Shape, advance};
+use super::shape::{Shape, advance};
 use crate::limits::{Machine, most_along};
-use crate::vector::{Vector, ZERO, parabola_peak};
+use crate::vector::{Jet, Vector, ZERO, parabola_peak};
 
 /// The share of the acceleration and jerk limits that is planned for on curves. The rest covers
 /// what sampling misses and what fitting adds.

@@ -2,8 +2,8 @@
 
 use truefeed_path::Point;
 
-use super::shape::{Jet, Shape};
-use crate::vector::{GAUSS, Vector, ZERO};
+use super::shape::Shape;
+use crate::vector::{GAUSS, Jet, Vector, ZERO};
 
 /// The relative error of the feed along a programmed curve.
 pub const CURVE_SPEED_ERROR: f64 = 3e-8;

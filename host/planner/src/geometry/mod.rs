@@ -10,6 +10,7 @@ mod block;
 mod cell;
 mod ease;
 mod fit;
+mod helix;
 mod joint;
 mod shape;
 mod smoother;
@@ -17,7 +18,7 @@ mod span;
 mod spline;
 mod stiff;
 
-pub use block::{Block, EXACT_MM, blocks_of};
+pub use block::{Block, EXACT_MM, blocks_of, shapes_of};
 pub use cell::{CURVE_SHARE, Cell};
 pub use joint::{Joint, Overlap};
 pub use shape::Shape;

@@ -2,11 +2,8 @@
 
 use truefeed_path::Point;
 
-use super::arc::Helix;
-use crate::vector::{Vector, ZERO};
-
-/// Position and its first three derivatives.
-pub type Jet = [Point; 4];
+use super::helix::Helix;
+use crate::vector::{Jet, Vector, ZERO};
 
 #[derive(Clone, Debug)]
 pub enum Shape {

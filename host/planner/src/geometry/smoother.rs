@@ -6,10 +6,10 @@ use super::block::{Block, Leeway};
 use super::cell::Cell;
 use super::ease::easement;
 use super::joint::Joint;
-use super::shape::{Jet, Shape, advance};
+use super::shape::{Shape, advance};
 use super::stiff::End;
 use crate::limits::Machine;
-use crate::vector::{Vector, ZERO, rounding_at};
+use crate::vector::{Jet, Vector, ZERO, rounding_at};
 
 /// How many blocks are kept back for a later blend to reach over.
 const KEPT_BLOCKS: usize = 32;

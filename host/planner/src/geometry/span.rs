@@ -3,9 +3,9 @@
 use truefeed_path::Point;
 
 use super::block::{Block, EXACT_MM, Leeway};
-use super::shape::{Jet, Shape, advance};
+use super::shape::{Shape, advance};
 use crate::limits::Machine;
-use crate::vector::{GAUSS, Vector, ZERO, greater};
+use crate::vector::{GAUSS, Jet, Vector, ZERO, greater};
 
 /// The share of the tolerance that a blend may use.
 pub const TOLERANCE_SHARE: f64 = 0.985;

@@ -3,8 +3,8 @@
 use truefeed_path::{Nurbs, Point};
 
 use super::fit::{CURVE_SPEED_ERROR, fit};
-use super::shape::{Jet, Shape};
-use crate::vector::{Vector, ZERO};
+use super::shape::Shape;
+use crate::vector::{Jet, Vector, ZERO};
 
 pub const HIGHEST_ORDER: usize = 16;
 

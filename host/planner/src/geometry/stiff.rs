@@ -9,9 +9,8 @@ use std::array::from_fn;
 
 use truefeed_path::Point;
 
-use super::shape::Jet;
 use super::span::Span;
-use crate::vector::{Vector, ZERO};
+use crate::vector::{Jet, Vector, ZERO};
 
 /// The integrals of the products of the cubic Bernstein polynomials, times 140.
 const GRAM: [[f64; 4]; 4] = [

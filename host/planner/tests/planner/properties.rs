@@ -53,8 +53,8 @@ fn rare_programs_keep_every_promise() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
-fn many_programs_keep_every_promise() {
+#[ignore = "slow"]
+fn slow_many_programs_keep_every_promise() {
     audit_seeds(0..20_000, 4);
     audit_seeds(0..3000, 25);
     audit_seeds(0..200, 400);
