@@ -91,6 +91,10 @@ fields! {
         FOLLOW = 11, 1;
         /// Program time keeps in phase with the spindle. At a barrier, the card waits for the index.
         LOCK = 12, 1;
+        /// With `LOCK`: no hold or override acts, but there is no phase to keep and no index to wait for.
+        FLOAT = 13, 1;
+        /// With `LOCK`: program time may run backwards, as the spindle does. The record is left by its start, and the next is entered by its end. To pass its end is an overspeed.
+        BACK = 14, 1;
         /// The count of records since the queue was last flushed, which exposes a stale one.
         SEQUENCE = 16, 8;
         /// The highest rate allowed, with 7 fraction bits.

@@ -4,7 +4,7 @@
 module proof (
     input wire clock,
     input wire tick,
-    input wire [32:0] advance,
+    input wire [33:0] advance,
     input wire discard,
     input wire proceed,
     input wire [34:0] launch,
@@ -15,7 +15,7 @@ module proof (
     wire [15:0] pointer, start, following;
     wire [63:0] timing, place, shape, ramp;
     wire [51:0] elapsed;
-    wire loading, live, resting, found, starved, malformed, dry;
+    wire loading, live, resting, found, starved, malformed, dry, overran;
     subject sequencer (.*);
 
     wire [5:0] length = timing[`LENGTH_AT +: 6];

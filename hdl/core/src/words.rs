@@ -30,6 +30,8 @@ mod staged {
         pub resting: bool,
         /// The record's `JUMP`.
         pub jump: bool,
+        /// A strobe: program time has passed the end of a `BACK` record.
+        pub overran: bool,
     }
 }
 
@@ -65,6 +67,8 @@ packed! {
         jump: bool = shape::JUMP,
         follow: bool = shape::FOLLOW,
         lock: bool = shape::LOCK,
+        floating: bool = shape::FLOAT,
+        back: bool = shape::BACK,
         serial: Bits<8> = shape::SEQUENCE,
         ceiling: Bits<8> = shape::CEILING,
         runway: Bits<16> = shape::RUNWAY,

@@ -29,7 +29,7 @@ pub struct Path<const AXES: usize> {
     pub armed: Signal<In, Bit>,
     pub discard: Signal<In, Bit>,
     pub proceed: Signal<In, Bit>,
-    pub advance: Signal<In, Bits<33>>,
+    pub advance: Signal<In, Bits<34>>,
     pub launch: Signal<In, Bits<35>>,
     /// The rate at the instant that the next tick evaluates, with 15 fraction bits.
     pub rate: Signal<In, Bits<16>>,
@@ -121,6 +121,7 @@ impl<const AXES: usize> Logic for Path<AXES> {
         self.first.next.live = self.sequencer.live.val();
         self.first.next.resting = self.sequencer.resting.val();
         self.first.next.jump = self.sequencer.shape.val().jump;
+        self.first.next.overran = self.sequencer.overran.val();
         if self.tick.val() {
             self.held_rate.d.next = self.rate.val();
             self.second.d.next = self.first.val();

@@ -15,12 +15,13 @@ enum Stage {
 /// Adds each tick's share of program time, and walks the queue until a record holds it.
 ///
 /// What is left of a tick at a record's end carries into the next. Each header costs 10 clocks.
+/// On a tap's way out, time falls through each `BACK` record from its end to its start.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Sequencer<const AXES: usize> {
     pub clock: Signal<In, Clock>,
     pub tick: Signal<In, Bit>,
-    /// This tick's program time, in ticks with 32 fraction bits.
-    pub advance: Signal<In, Bits<33>>,
+    /// This tick's program time, in ticks with 32 fraction bits, signed.
+    pub advance: Signal<In, Bits<34>>,
     /// Drop every record at the next tick.
     pub discard: Signal<In, Bit>,
     /// A barrier may be passed, as far as the rest of the card is concerned.
@@ -50,6 +51,7 @@ pub struct Sequencer<const AXES: usize> {
     pub starved: Signal<Out, Bit>,
     pub malformed: Signal<Out, Bit>,
     pub dry: Signal<Out, Bit>,
+    pub overran: Signal<Out, Bit>,
     #[default(constant(HEADER_WORDS + AXES))]
     shortest: Constant<Bits<6>>,
     stage: DFF<Stage>,
@@ -64,8 +66,11 @@ pub struct Sequencer<const AXES: usize> {
     serial: DFF<Bits<8>>,
     has_record: DFF<Bit>,
     moving: DFF<Bit>,
-    since_start: DFF<Bits<52>>,
+    since_start: DFF<Bits<53>>,
     past_end: DFF<Bits<53>>,
+    from_end: DFF<Bits<53>>,
+    is_past: Signal<Local, Bit>,
+    leaves: Signal<Local, Bit>,
     more: DFF<Bit>,
     short: DFF<Bit>,
     may_pass: DFF<Bit>,
@@ -75,6 +80,7 @@ pub struct Sequencer<const AXES: usize> {
     starving: DFF<Bit>,
     refused: DFF<Bit>,
     ran_dry: DFF<Bit>,
+    ran_over: DFF<Bit>,
 }
 
 impl<const AXES: usize> Logic for Sequencer<AXES> {
@@ -85,10 +91,17 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
         dff_setup!(self, clock, since_start, starving);
         clock!(self, clock, arriving, address, past_end, more, short);
         clock!(self, clock, may_pass, bad_size, bad_shape, settled, refused);
-        clock!(self, clock, ran_dry);
+        clock!(self, clock, from_end, ran_dry, ran_over);
 
-        self.past_end.d.next = bit_cast::<53, 52>(self.since_start.q.val())
-            - bit_cast::<53, 51>(self.timing_word.q.val().duration);
+        self.past_end.d.next =
+            self.since_start.q.val() - bit_cast::<53, 51>(self.timing_word.q.val().duration);
+        self.from_end.d.next =
+            self.since_start.q.val() + bit_cast::<53, 51>(self.timing_word.q.val().duration);
+        self.is_past.next = self.moving.q.val() && !self.past_end.q.val().get_bit(52);
+        self.leaves.next = self.is_past.val();
+        if self.shape_word.q.val().back {
+            self.leaves.next = self.moving.q.val() && self.since_start.q.val().get_bit(52);
+        }
         self.more.d.next = self.commit.val() != self.after.q.val();
         self.short.d.next = self.queued.val() < self.shape_word.q.val().runway;
         self.may_pass.d.next = self.more.q.val()
@@ -119,12 +132,13 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
         self.settled.d.next = false;
         self.refused.d.next = false;
         self.ran_dry.d.next = false;
+        self.ran_over.d.next = false;
         match self.stage.q.val() {
             Stage::Idle => {
                 self.starving.d.next = self.moving.q.val() && self.short.q.val();
                 if self.tick.val() {
-                    self.since_start.d.next =
-                        self.since_start.q.val() + bit_cast::<52, 33>(self.advance.val());
+                    self.since_start.d.next = self.since_start.q.val()
+                        + bits_widen::<53, _>(signed_cast(self.advance.val()));
                     if self.discard.val() {
                         self.has_record.d.next = false;
                         self.moving.d.next = false;
@@ -145,17 +159,17 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
                 self.stage.d.next = Stage::Idle;
                 self.settled.d.next = true;
                 if !self.moving.q.val() {
-                    self.since_start.d.next = bit_cast::<52, 35>(self.launch.val());
-                } else if !self.past_end.q.val().get_bit(52) {
-                    self.since_start.d.next = self.past_end.q.val().get_bits::<52>(0);
+                    self.since_start.d.next = bit_cast::<53, 35>(self.launch.val());
+                } else if self.shape_word.q.val().back {
+                    self.ran_over.d.next = self.is_past.val();
+                } else if self.is_past.val() {
+                    self.since_start.d.next = self.past_end.q.val();
                 }
-                if self.moving.q.val() && !self.past_end.q.val().get_bit(52) && !self.more.q.val() {
+                if self.leaves.val() && !self.more.q.val() {
                     self.ran_dry.d.next = true;
                     self.has_record.d.next = false;
                     self.moving.d.next = false;
-                } else if (self.moving.q.val() && !self.past_end.q.val().get_bit(52))
-                    || (!self.moving.q.val() && self.may_pass.q.val())
-                {
+                } else if self.leaves.val() || (!self.moving.q.val() && self.may_pass.q.val()) {
                     self.first.d.next = self.after.q.val();
                     self.arriving.d.next = 1.into();
                     self.stage.d.next = Stage::Load;
@@ -171,6 +185,9 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
                 self.after.d.next =
                     self.first.q.val() + bit_cast::<16, 6>(self.timing_word.q.val().length);
                 self.serial.d.next = self.serial.q.val() + 1;
+                if self.since_start.q.val().get_bit(52) {
+                    self.since_start.d.next = self.from_end.q.val();
+                }
                 self.has_record.d.next = true;
                 self.moving.d.next = false;
                 self.stage.d.next = Stage::Idle;
@@ -199,10 +216,11 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
         self.ramp.next = self.ramp_word.q.val();
         self.live.next = self.has_record.q.val();
         self.resting.next = !self.moving.q.val();
-        self.elapsed.next = self.since_start.q.val();
+        self.elapsed.next = self.since_start.q.val().get_bits::<52>(0);
         self.found.next = self.settled.q.val();
         self.starved.next = self.starving.q.val();
         self.malformed.next = self.refused.q.val();
         self.dry.next = self.ran_dry.q.val();
+        self.overran.next = self.ran_over.q.val();
     }
 }

@@ -1,7 +1,8 @@
 //! The rate, its derivatives and their products, for the scaler's seven terms.
 //!
 //! One multiplier does them in turn: `a·b/2³⁴ + addend` is in `result` six clocks after it is set
-//! going. `s` is the spindle's share of its planned speed in a thread, and otherwise one.
+//! going. `s` is the spindle's share of its planned speed in a thread, and otherwise one. On a
+//! tap's way out it is negative, and so is `r`.
 //!
 //! | clock | product | fraction bits | term |
 //! |---|---|---|---|
@@ -34,10 +35,10 @@ pub struct Factors {
     /// `s` with 33 fraction bits, and `s′` per beat with 32.
     pub share: Signal<In, Bits<35>>,
     pub share_slope: Signal<In, Bits<35>>,
-    /// `r`, with 32 fraction bits.
+    /// `|r|`, with 32 fraction bits.
     pub rate: Signal<Out, Bits<33>>,
     /// The mean of this `r` and the last: the program time between their instants.
-    pub advance: Signal<Out, Bits<33>>,
+    pub advance: Signal<Out, Bits<34>>,
     /// `r²`, with 17 fraction bits.
     pub rate_squared: Signal<Out, Bits<19>>,
     pub finished: Signal<Out, Bit>,
@@ -59,9 +60,9 @@ pub struct Factors {
     addend: DFF<Bits<35>>,
     result: DFF<Bits<35>>,
     three_quarters: DFF<Bits<35>>,
-    held_rate: DFF<Bits<33>>,
-    last_rate: DFF<Bits<33>>,
-    two_rates: DFF<Bits<34>>,
+    held_rate: DFF<Bits<34>>,
+    last_rate: DFF<Bits<34>>,
+    two_rates: DFF<Bits<35>>,
     square: DFF<Bits<19>>,
     bank: DFF<Bits<2>>,
     storing: DFF<Bit>,
@@ -153,17 +154,17 @@ impl Logic for Factors {
             self.three_quarters.d.next = self.result.q.val()
                 + bits_widen::<35, _>(signed_cast(self.result.q.val().get_bits::<34>(1)));
             self.last_rate.d.next = self.held_rate.q.val();
-            self.held_rate.d.next = self.result.q.val().get_bits::<33>(0);
+            self.held_rate.d.next = self.result.q.val().get_bits::<34>(0);
             // Rounding can leave the last instant of a stop just below zero.
-            if self.result.q.val().get_bit(34) {
+            if self.result.q.val().get_bit(34) && !self.share.val().get_bit(34) {
                 self.held_rate.d.next = 0.into();
             }
         }
         if self.at.q.val().get_bit(25) {
             self.square.d.next = self.result.q.val().get_bits::<19>(15);
         }
-        self.two_rates.d.next =
-            bit_cast::<34, 33>(self.held_rate.q.val()) + bit_cast::<34, 33>(self.last_rate.q.val());
+        self.two_rates.d.next = bits_widen::<35, _>(signed_cast(self.held_rate.q.val()))
+            + bits_widen::<35, _>(signed_cast(self.last_rate.q.val()));
 
         self.storing.d.next = true;
         self.term.d.next = 0.into();
@@ -194,8 +195,11 @@ impl Logic for Factors {
             ^ 0b1_0000;
 
         self.read_value.next = self.factors.read_data.val();
-        self.rate.next = self.held_rate.q.val();
-        self.advance.next = self.two_rates.q.val().get_bits::<33>(1);
+        self.rate.next = self.held_rate.q.val().get_bits::<33>(0);
+        if self.held_rate.q.val().get_bit(33) {
+            self.rate.next = !self.held_rate.q.val().get_bits::<33>(0);
+        }
+        self.advance.next = self.two_rates.q.val().get_bits::<34>(1);
         self.rate_squared.next = self.square.q.val();
         self.finished.next = self.at.q.val().get_bit(31);
     }

@@ -33,8 +33,17 @@ pub struct Gear {
     beat: Setting<5>,
     #[default(constant(LAUNCH_COUNTS as usize))]
     launch_counts: Constant<Bits<22>>,
+    #[default(constant((1 << 22) - LAUNCH_COUNTS as usize))]
+    launch_counts_back: Constant<Bits<22>>,
+    #[default(constant(3 << 33))]
+    minus_one: Constant<Bits<35>>,
     #[default(constant(1 << 33))]
     one: Constant<Bits<35>>,
+    /// The record keeps the spindle's phase.
+    locks: Signal<Local, Bit>,
+    /// Time goes on as the count falls. A tap keeps the sense of its way in.
+    falls: DFF<Bit>,
+    run_up: DFF<Bits<22>>,
     turned: DFF<Bits<22>>,
     marks: DFF<Bits<2>>,
     tracker: Tracker,
@@ -46,6 +55,7 @@ pub struct Gear {
     origin: DFF<Bits<22>>,
     fresh_mark: DFF<Bit>,
     past: DFF<Bits<50>>,
+    chosen: Signal<Local, Bits<48>>,
     operand: DFF<Bits<48>>,
     bias: DFF<Bits<6>>,
     by: DFF<Bits<6>>,
@@ -56,9 +66,12 @@ pub struct Gear {
     multiplier: Multiplier,
     scaled: Signal<Local, Bits<35>>,
     ratio: DFF<Bits<33>>,
+    signed_ratio: DFF<Bits<35>>,
     ratio_slope: DFF<Bits<35>>,
     start: DFF<Bits<35>>,
     due: DFF<Bit>,
+    held_start: DFF<Bits<35>>,
+    held_due: DFF<Bit>,
     followed: DFF<Bits<17>>,
     locked_share: DFF<Bits<35>>,
     locked_slope: DFF<Bits<35>>,
@@ -94,11 +107,15 @@ impl Logic for Gear {
             locked_share,
             locked_slope
         );
+        clock!(self, clock, run_up);
+        dff_setup!(self, clock, falls, signed_ratio, held_start, held_due);
+        self.locks.next = self.live.val() && self.shape.val().lock && !self.shape.val().floating;
         self.loop_log2.write.next = self.write.val();
         self.beat.write.next = self.write.val();
         self.turned.d.next = self.count.val().get_bits::<22>(0);
-        if self.reverse.val() {
-            self.turned.d.next = !self.count.val().get_bits::<22>(0);
+        self.run_up.d.next = self.launch_counts.val();
+        if self.falls.q.val() {
+            self.run_up.d.next = self.launch_counts_back.val();
         }
         self.marks.d.next = self.marks.q.val() << 1;
         if self.mark.val() {
@@ -115,15 +132,22 @@ impl Logic for Gear {
             self.at.d.next = 1.into();
         }
         // Each value takes its turn with the shift that leaves 32 fraction bits in its product.
-        self.operand.d.next = self.tracker.speed.val();
+        // The angle gets 30, since it may be seven ticks old when the mark is first seen.
+        self.chosen.next = self.tracker.speed.val();
         self.bias.d.next = 2.into();
         if self.at.q.val().get_bit(0) {
             self.bias.d.next = !bit_cast::<6, 5>(self.beat.value.val()) + 13;
         } else if self.at.q.val().get_bit(1) {
-            self.operand.d.next = self.tracker.speed_change.val();
-            self.bias.d.next = !bit_cast::<6, 4>(self.loop_log2.value.val()) + 3;
+            self.chosen.next = self.tracker.speed_change.val();
+            self.bias.d.next = !bit_cast::<6, 4>(self.loop_log2.value.val()) + 5;
         } else if self.at.q.val().get_bit(2) {
-            self.operand.d.next = self.past.q.val().get_bits::<48>(0);
+            self.chosen.next = self.past.q.val().get_bits::<48>(0);
+        }
+        self.operand.d.next = self.chosen.val();
+        self.speed.next = self.tracker.speed.val().get_bits::<32>(16);
+        if self.falls.q.val() {
+            self.operand.d.next = !self.chosen.val();
+            self.speed.next = !self.tracker.speed.val().get_bits::<32>(16);
         }
         self.by.d.next = bit_cast::<6, 5>(self.gear.q.val().spindle_shift) + self.bias.q.val();
         self.coarse.value.next = bits_widen::<64, _>(signed_cast(self.operand.q.val())) << 17;
@@ -137,6 +161,7 @@ impl Logic for Gear {
         self.scaled.next = self.multiplier.product.val().get_bits::<35>(28);
 
         if self.at.q.val().get_bit(7) {
+            self.signed_ratio.d.next = self.scaled.val();
             self.ratio.d.next = self.scaled.val().get_bits::<33>(0);
             if self.scaled.val().get_bit(34) {
                 self.ratio.d.next = 0.into();
@@ -148,12 +173,13 @@ impl Logic for Gear {
             self.ratio_slope.d.next = self.scaled.val();
         }
         if self.at.q.val().get_bit(9) {
-            // The command reaches the regulators two ticks after the angle that it was made for.
+            // The start waits a tick, as the share does on its way through the factors.
+            self.held_start.d.next = self.start.q.val();
+            self.held_due.d.next = self.due.q.val();
             self.start.d.next = 0.into();
-            self.due.d.next = !self.gear.q.val().lock;
+            self.due.d.next = false;
             if self.has_mark.q.val() && !self.fresh_mark.q.val() && !self.scaled.val().get_bit(34) {
-                self.start.d.next =
-                    self.scaled.val() + (bit_cast::<35, 33>(self.ratio.q.val()) << 1);
+                self.start.d.next = self.scaled.val() << 2;
                 if self.scaled.val().get_bit(33) || self.scaled.val().get_bits::<3>(30).all() {
                     self.has_mark.d.next = false;
                 } else {
@@ -165,14 +191,17 @@ impl Logic for Gear {
         if self.marks.q.val() == 1 && self.waited.q.val().all() && !self.has_mark.q.val() {
             self.has_mark.d.next = true;
             self.fresh_mark.d.next = true;
-            self.origin.d.next = self.turned.q.val() + self.launch_counts.val();
+            self.origin.d.next = self.turned.q.val() + self.run_up.q.val();
         }
         self.too_fast.d.next = false;
         if self.tick.val() {
             self.fresh_mark.d.next = false;
             self.gear.d.next = self.shape.val();
             self.waited.d.next = (self.waited.q.val() << 1) | 1;
-            if !(self.live.val() && self.shape.val().lock && self.shape.val().barrier) {
+            if !self.locks.val() || self.shape.val().barrier {
+                self.falls.d.next = self.reverse.val();
+            }
+            if !(self.locks.val() && self.shape.val().barrier) {
                 self.waited.d.next = 0.into();
                 self.has_mark.d.next = false;
             }
@@ -182,9 +211,17 @@ impl Logic for Gear {
             }
             self.locked_share.d.next = self.one.val();
             self.locked_slope.d.next = 0.into();
-            if self.live.val() && self.gear.q.val().lock && self.shape.val().lock {
+            if self.locks.val() && self.gear.q.val().lock {
                 if self.ratio.q.val().get_bit(32) {
                     self.too_fast.d.next = !self.shape.val().barrier;
+                } else if self.shape.val().back && self.signed_ratio.q.val().get_bit(34) {
+                    self.locked_share.d.next = self.minus_one.val();
+                    self.too_fast.d.next = true;
+                    if self.signed_ratio.q.val().get_bits::<2>(32).all() {
+                        self.locked_share.d.next = self.signed_ratio.q.val() << 1;
+                        self.locked_slope.d.next = self.ratio_slope.q.val();
+                        self.too_fast.d.next = false;
+                    }
                 } else {
                     self.locked_share.d.next = bit_cast::<35, 33>(self.ratio.q.val()) << 1;
                     self.locked_slope.d.next = self.ratio_slope.q.val();
@@ -195,10 +232,8 @@ impl Logic for Gear {
         self.follow_share.next = self.followed.q.val();
         self.share.next = self.locked_share.q.val();
         self.share_slope.next = self.locked_slope.q.val();
-        self.open.next = !(self.live.val() && self.shape.val().lock)
-            || (self.due.q.val() && self.waited.q.val().all());
-        self.launch.next = self.start.q.val();
+        self.open.next = !self.locks.val() || (self.held_due.q.val() && self.waited.q.val().all());
+        self.launch.next = self.held_start.q.val();
         self.overspeed.next = self.too_fast.q.val();
-        self.speed.next = self.tracker.speed.val().get_bits::<32>(16);
     }
 }

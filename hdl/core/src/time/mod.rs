@@ -25,9 +25,9 @@ pub struct TimeBase {
     pub spindle_count: Signal<In, Bits<32>>,
     pub spindle_index: Signal<In, Bit>,
     pub reverse: Signal<In, Bit>,
-    /// The rate, with 15 fraction bits.
+    /// The size of the rate, with 15 fraction bits.
     pub rate: Signal<Out, Bits<16>>,
-    pub advance: Signal<Out, Bits<33>>,
+    pub advance: Signal<Out, Bits<34>>,
     pub launch: Signal<Out, Bits<35>>,
     /// As far as the time base is concerned, the barrier may be passed.
     pub ready: Signal<Out, Bit>,
@@ -94,7 +94,7 @@ impl Logic for TimeBase {
             && !(self.stage.val().live && self.leader.stopped.val())
             && self.gear.open.val();
         self.stopped.next = self.leader.stopped.val();
-        self.overspeed.next = self.gear.overspeed.val();
+        self.overspeed.next = self.gear.overspeed.val() || self.stage.val().overran;
         self.spindle_speed.next = self.gear.speed.val();
         self.finished.next = self.factors.finished.val();
         self.factor.next = self.factors.read_value.val();

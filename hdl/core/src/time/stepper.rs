@@ -77,7 +77,9 @@ impl Logic for Stepper {
         self.ceiling.d.next = 0x8000.into();
         if self.live.val() {
             self.ceiling.d.next = bit_cast::<17, 8>(self.shape.val().ceiling) << 8;
-            if self.shape.val().lock {
+            if self.shape.val().lock && self.shape.val().follow {
+                self.aim.d.next = self.share.val() >> 1;
+            } else if self.shape.val().lock {
                 self.aim.d.next = 0x8000.into();
             } else if self.shape.val().follow {
                 self.aim.d.next = self.followed.product.val().get_bits::<17>(16);

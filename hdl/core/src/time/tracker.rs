@@ -1,17 +1,20 @@
 //! Tracks the spindle's angle between the counts of its encoder.
 //!
-//! With `ε = 2^-SPINDLE_LOOP` and the error `e` of the tracked angle `θ`, each tick does
+//! With `ε = 2^-SPINDLE_LOOP` and the tracked angle `θ`, each tick does
 //!
 //! ```text
+//! e += 8ε·(count + 3ε·i₁ − θ − e)
 //! i₂ += ε·e/4      i₁ += ε·(e + i₂)      w += 4ε·(1.5·e + i₁ − w)      θ += ε·w
 //! ```
 //!
-//! That puts four poles at `ε`. It has no lag at a steady speed or acceleration, and the error from
-//! a ripple falls with the cube of its period. The speed `w` is in counts per `1/ε` ticks.
+//! The second line alone puts four poles at `ε`. It has no lag at a steady speed or acceleration,
+//! and the error from a ripple falls with the cube of its period. The speed `w` is in counts per
+//! `1/ε` ticks. The first line keeps the jerk from a count finite, and puts `θ` ahead by the three
+//! ticks that a command takes to reach the regulators.
 
 use crate::prelude::*;
 
-/// Every value has 28 fraction bits. The outputs are for the next tick, nine clocks into this one.
+/// Every value has 28 fraction bits. The outputs are ready 14 clocks into a tick, for four ticks on.
 #[derive(LogicBlock, Default)]
 pub struct Tracker {
     pub clock: Signal<In, Clock>,
@@ -24,10 +27,13 @@ pub struct Tracker {
     /// The last change of `w`.
     pub speed_change: Signal<Out, Bits<48>>,
     pub finished: Signal<Out, Bit>,
-    at: DFF<Bits<10>>,
+    at: DFF<Bits<15>>,
     sampled: DFF<Bits<22>>,
     difference: DFF<Bits<50>>,
-    error: Signal<Local, Bits<48>>,
+    ahead: DFF<Bits<48>>,
+    aim: DFF<Bits<48>>,
+    miss: DFF<Bits<48>>,
+    error: DFF<Bits<48>>,
     lost: DFF<Bit>,
     first_input: DFF<Bits<48>>,
     proportional: DFF<Bits<48>>,
@@ -61,6 +67,8 @@ impl Logic for Tracker {
         dff_setup!(
             self, clock, sampled, difference, second, first, velocity, change, tracked
         );
+        clock!(self, clock, aim, miss);
+        dff_setup!(self, clock, ahead, error);
         self.at.d.next = self.at.q.val() << 1;
         if self.tick.val() {
             self.at.d.next = 1.into();
@@ -70,44 +78,59 @@ impl Logic for Tracker {
             self.difference.d.next =
                 (bit_cast::<50, 22>(self.sampled.q.val()) << 28) - self.tracked.q.val();
         }
-        self.error.next = self.difference.q.val().get_bits::<48>(0);
+        self.aim.d.next = self.difference.q.val().get_bits::<48>(0) + self.ahead.q.val();
+        self.miss.d.next = self.aim.q.val() - self.error.q.val();
         self.lost.d.next = self.difference.q.val().get_bits::<6>(44).any()
             && !self.difference.q.val().get_bits::<6>(44).all();
-        self.first_input.d.next = self.error.val() + self.second.q.val();
-        self.proportional.d.next = self.error.val() + self.difference.q.val().get_bits::<48>(1);
+        self.first_input.d.next = self.error.q.val() + self.second.q.val();
+        self.proportional.d.next = self.error.q.val()
+            + bits_widen::<48, _>(signed_cast(self.error.q.val().get_bits::<47>(1)));
         self.shortfall.d.next = self.first.q.val() - self.velocity.q.val();
         self.drive.d.next = self.proportional.q.val() + self.shortfall.q.val();
 
         // The angle takes half of the old speed and half of the new, as program time does.
         self.operand.d.next =
             bits_widen::<48, _>(signed_cast(self.velocity.q.val().get_bits::<47>(1)));
-        if self.at.q.val().get_bit(1) {
-            self.operand.d.next = self.difference.q.val().get_bits::<48>(2);
-        } else if self.at.q.val().get_bit(2) {
+        if self.at.q.val().get_bit(3) {
+            self.operand.d.next = self.miss.q.val();
+        } else if self.at.q.val().get_bit(6) {
+            self.operand.d.next =
+                bits_widen::<48, _>(signed_cast(self.error.q.val().get_bits::<46>(2)));
+        } else if self.at.q.val().get_bit(7) {
             self.operand.d.next = self.first_input.q.val();
-        } else if self.at.q.val().get_bit(3) {
+        } else if self.at.q.val().get_bit(8) {
             self.operand.d.next = self.drive.q.val() << 2;
+        } else if self.at.q.val().get_bit(10) {
+            self.operand.d.next = self.first.q.val();
         }
         self.scaled.value.next = bits_widen::<64, _>(signed_cast(self.operand.q.val()));
         self.scaled.by.next = bit_cast::<6, 4>(self.loop_log2.val());
         self.step.next = self.scaled.shifted.val().get_bits::<48>(0);
 
-        if self.at.q.val().get_bit(3) {
+        if self.at.q.val().get_bit(5) {
+            self.error.d.next = self.error.q.val() + (self.step.val() << 3);
+        }
+        if self.at.q.val().get_bit(8) {
             self.second.d.next = self.second.q.val() + self.step.val();
         }
-        if self.at.q.val().get_bit(4) {
+        if self.at.q.val().get_bit(9) {
             self.first.d.next = self.first.q.val() + self.step.val();
         }
-        if self.at.q.val().get_bit(5) {
+        if self.at.q.val().get_bit(10) {
             self.velocity.d.next = self.velocity.q.val() + self.step.val();
             self.change.d.next = self.step.val();
         }
-        if self.at.q.val().get_bit(6) || self.at.q.val().get_bit(8) {
+        if self.at.q.val().get_bit(12) {
+            self.ahead.d.next = self.step.val() + (self.step.val() << 1);
+        }
+        if self.at.q.val().get_bit(11) || self.at.q.val().get_bit(13) {
             self.tracked.d.next =
                 self.tracked.q.val() + self.scaled.shifted.val().get_bits::<50>(0);
         }
         // 65,536 counts away, it starts afresh rather than overflow.
         if self.lost.q.val() {
+            self.error.d.next = 0.into();
+            self.ahead.d.next = 0.into();
             self.second.d.next = 0.into();
             self.first.d.next = 0.into();
             self.velocity.d.next = 0.into();
@@ -117,6 +140,6 @@ impl Logic for Tracker {
         self.angle.next = self.tracked.q.val();
         self.speed.next = self.velocity.q.val();
         self.speed_change.next = self.change.q.val();
-        self.finished.next = self.at.q.val().get_bit(9);
+        self.finished.next = self.at.q.val().get_bit(14);
     }
 }
