@@ -21,7 +21,7 @@ mod wiring;
 
 pub use bus::{Bus, Waiting};
 pub use card::{Card, Excitation, Injection, Survey, Trigger, Wave};
-pub use encode::Rehearsal;
+pub use encode::{Rehearsal, Tracking};
 pub use error::Error;
 pub use setup::{AxisSetup, Filter, Regulator, Setup};
 pub use status::{Fault, Info, Peaks, Status, Switches};

@@ -5,11 +5,13 @@
 
 mod check;
 mod pack;
+mod pass;
 mod piece;
 mod rehearsal;
 mod room;
 mod runway;
 mod spindle;
+mod tracking;
 mod writer;
 
 use crate::units::Units;
@@ -17,6 +19,7 @@ use crate::{Error, Info, Setup};
 use piece::Cutter;
 pub use rehearsal::Rehearsal;
 use spindle::Gear;
+pub use tracking::Tracking;
 use truefeed_abi::record::{HEADER_WORDS, place, shape};
 use truefeed_path::{Feed, Outputs, Point, Segment, Spindle, State};
 use writer::{Entry, Writer};
@@ -31,6 +34,7 @@ pub(crate) struct Encoder {
     units: Units,
     writer: Writer,
     barrier_words: u16,
+    can_tap: bool,
     outputs: Outputs,
     outputs_changed: bool,
     /// The end of what has been pushed, if it is known.
@@ -42,7 +46,7 @@ pub(crate) struct Encoder {
     needs_position: bool,
     /// The time of segments that were too short for a record.
     owed_s: f64,
-    /// A thread, which is kept until it is whole, with each segment's `place`.
+    /// A thread or a tap, which is kept until it is whole, with each segment's `place`.
     pass: Vec<(Segment, u64)>,
 }
 
@@ -53,6 +57,7 @@ impl Encoder {
             units: units.clone(),
             writer: Writer::new(info, setup.hold_reserve),
             barrier_words: (HEADER_WORDS + info.axes) as u16,
+            can_tap: info.version >= (1, 1),
             outputs: Outputs::default(),
             outputs_changed: false,
             last: None,
@@ -111,13 +116,15 @@ impl Encoder {
     pub fn push(&mut self, segment: &Segment) -> Result<(), Error> {
         let end = check::follows(self.last.as_ref(), segment, &self.units)?;
         let place = self.place(segment.line);
-        if let Feed::PerRevolution { locked: true, .. } = segment.feed {
-            if self.pass.is_empty() {
+        if pass::is_in_pass(segment.feed) {
+            let kind = |feed: Feed| (feed.is_locked(), feed.is_tap());
+            let goes_on = |(last, _): &(Segment, u64)| kind(last.feed) == kind(segment.feed);
+            if !self.pass.last().is_some_and(goes_on) {
                 self.close()?;
             }
             self.pass.push((segment.clone(), place));
         } else {
-            self.cut_thread()?;
+            self.cut_pass()?;
             let flags = self.following(segment)?;
             if !self.open {
                 self.barrier(segment.start(), place, 0);
@@ -168,7 +175,7 @@ impl Encoder {
 
     /// Ends the run that is open with a barrier.
     fn close(&mut self) -> Result<(), Error> {
-        self.cut_thread()?;
+        self.cut_pass()?;
         if self.open {
             let position = self.resting_place()?;
             self.barrier(position, self.place(self.line), 0);
@@ -186,45 +193,6 @@ impl Encoder {
         resting
             .map(|state| state.position)
             .ok_or_else(|| Error::segment(self.line, cause))
-    }
-
-    /// Queues the thread that has been gathered, from a barrier that waits for the index.
-    fn cut_thread(&mut self) -> Result<(), Error> {
-        let Some(&(ref first, place)) = self.pass.first() else {
-            return Ok(());
-        };
-        let (start, line) = (first.start(), first.line);
-        let end = self.resting_place()?;
-        let (segments, places): (Vec<_>, Vec<_>) =
-            std::mem::take(&mut self.pass).into_iter().unzip();
-        let counts = self.setup.spindle_counts_per_turn;
-        if counts <= 0.0 {
-            let cause = "is a thread, which needs a spindle encoder; give its counts per turn";
-            return Err(Error::segment(line, cause));
-        }
-        let rpm = planned_rpm(&segments[0]).unwrap_or_default();
-        if let Some(other) = segments
-            .iter()
-            .find(|&segment| planned_rpm(segment) != Some(rpm))
-        {
-            let cause = "changes the spindle speed within a thread; keep one speed to its end";
-            return Err(Error::segment(other.line, cause));
-        }
-        let gear = Gear::new(rpm, counts, &self.units, line)?;
-        let flags = gear.fields | shape::LOCK.put(true);
-        let lead_in = Segment::rest(
-            start,
-            spindle::lead_in_s(&segments, rpm, counts, &self.units),
-            line,
-        );
-        self.barrier(start, place, flags);
-        self.motion(&lead_in, place, flags, gear.stretch);
-        for (segment, &place) in segments.iter().zip(&places) {
-            self.motion(segment, place, flags, gear.stretch);
-        }
-        self.barrier(end, places[places.len() - 1], 0);
-        self.writer.push(Entry::Close);
-        Ok(())
     }
 
     /// The flags that tie `segment`'s feed to the spindle, if it is so planned and can be.

@@ -7,10 +7,10 @@ use truefeed_path::{AXES, Segment, Turn};
 const LONGEST_RAD: f64 = 0.2;
 
 /// Longer pieces would blur where the plan leaves room to brake.
-const LONGEST_S: f64 = 0.02;
+pub(super) const LONGEST_S: f64 = 0.02;
 
 /// The record's duration field, and its 35-bit coefficients, set these.
-const LONGEST_TICKS: f64 = (1 << 18) as f64;
+pub(super) const LONGEST_TICKS: f64 = (1 << 18) as f64;
 const LONGEST_COUNTS: f64 = (1 << 20) as f64;
 
 /// The powers of a turn's Taylor series that count, at that angle.
@@ -30,6 +30,18 @@ impl Piece {
         Self {
             ticks,
             poly: std::array::from_fn(poly),
+        }
+    }
+
+    /// The same motion, for a time that falls from its end to its start.
+    pub fn backwards(&self) -> Self {
+        let mut line = Segment::rest([0.0; AXES], self.ticks, 0);
+        line.poly = self.poly;
+        let (_, end) = line.split(self.ticks);
+        let poly = |[p, v, a, j, s, c]: [f64; 6]| [p, -v, a, -j, s, -c];
+        Self {
+            ticks: self.ticks,
+            poly: end.poly.map(poly),
         }
     }
 }
@@ -56,6 +68,26 @@ impl Cutter {
         if let Some(turn) = &segment.turn {
             longest_s = longest_s.min(LONGEST_RAD / winding_rate(turn, segment.duration_s));
         }
+        Self::at_most(longest_s, segment, ticks_per_s)
+    }
+
+    /// Cuts a cruise only where a record cannot hold more.
+    pub fn coarse(cruise: Segment, ticks_per_s: f64, units: &Units) -> Self {
+        let speeds = cruise.poly.iter().zip(units.counts_per_unit);
+        let fastest = speeds.fold(0.0, |most: f64, (poly, scale)| {
+            most.max(poly[1].abs() * scale)
+        });
+        let longest_s = (LONGEST_TICKS / ticks_per_s).min(LONGEST_COUNTS / fastest);
+        Self::at_most(longest_s, cruise, ticks_per_s)
+    }
+
+    /// A cruise as one piece.
+    pub fn whole(cruise: Segment, ticks_per_s: f64, units: &Units) -> Piece {
+        let mut cutter = Self::at_most(f64::INFINITY, cruise, ticks_per_s);
+        cutter.next(units).expect("there is always a piece")
+    }
+
+    fn at_most(longest_s: f64, segment: Segment, ticks_per_s: f64) -> Self {
         let count = (segment.duration_s / longest_s).ceil().max(1.0) as u64;
         Self {
             segment,

@@ -1,13 +1,13 @@
 //! Turns entries into numbered records, as the queue has room for them.
 
-use super::pack::pack;
-use super::piece::{Cutter, Piece};
+use super::pack::{Packed, pack};
+use super::piece::{Cutter, LONGEST_TICKS, Piece};
 use super::room::Room;
 use super::runway::{Record, Runway, Waiting};
 use crate::units::Units;
 use crate::{Error, Info};
 use std::collections::VecDeque;
-use truefeed_abi::record::{HEADER_WORDS, place, shape};
+use truefeed_abi::record::{DURATION_FRACTION_BITS, HEADER_WORDS, place, shape, timing};
 use truefeed_path::Point;
 
 /// With this many entries at hand, the writer wants no more.
@@ -15,6 +15,10 @@ const ENOUGH_ENTRIES: usize = 2048;
 
 /// The look-ahead runs again once this many words have joined it.
 const BATCH_WORDS: usize = 2048;
+
+/// A stop from beyond a tap's overshoot is over within this many steps, and four times the least
+/// time that the acceleration limit allows.
+const OVERRUN_STEPS: f64 = 256.0;
 
 /// Something that has been pushed.
 pub(super) enum Entry {
@@ -25,6 +29,12 @@ pub(super) enum Entry {
     },
     Motion {
         cutter: Box<Cutter>,
+        place: u64,
+        flags: u64,
+    },
+    /// The cruise along which a tap's spindle stops and comes back.
+    Overshoot {
+        piece: Box<Piece>,
         place: u64,
         flags: u64,
     },
@@ -133,6 +143,14 @@ impl Writer {
                 self.in_thread |= shape::LOCK.is_set(flags);
                 self.wait(&Piece::still(&position, 0.0, units), place, flags, units)?;
             }
+            Some(Entry::Overshoot {
+                piece,
+                place,
+                flags,
+            }) => {
+                let packed = pack_overshoot(&piece, self.info.axes, units);
+                self.join(&piece, packed, place, flags, units)?;
+            }
             Some(Entry::Motion {
                 mut cutter,
                 place,
@@ -152,8 +170,23 @@ impl Writer {
     }
 
     fn wait(&mut self, piece: &Piece, place: u64, flags: u64, units: &Units) -> Result<(), Error> {
+        let packed = match shape::BACK.is_set(flags) {
+            true => pack(&piece.backwards(), self.info.axes, units.beat_log2),
+            false => pack(piece, self.info.axes, units.beat_log2),
+        };
+        self.join(piece, packed, place, flags, units)
+    }
+
+    fn join(
+        &mut self,
+        piece: &Piece,
+        packed: Result<Packed, &'static str>,
+        place: u64,
+        flags: u64,
+        units: &Units,
+    ) -> Result<(), Error> {
         let refuse = |cause| Error::segment(place::LINE.get(place) as u32, cause);
-        let mut packed = pack(piece, self.info.axes, units.beat_log2).map_err(refuse)?;
+        let mut packed = packed.map_err(refuse)?;
         packed.shape |= flags;
         let mut room = Room::of(piece, units, self.reserve);
         if shape::LOCK.is_set(flags) || piece.poly.iter().all(|poly| poly[1..] == [0.0; 5]) {
@@ -191,4 +224,21 @@ impl Writer {
         }
         Ok(())
     }
+}
+
+/// If the spindle overshoots by more than planned, the card brakes beyond this record's end. So
+/// its polynomial must hold for longer than it lasts.
+fn pack_overshoot(piece: &Piece, axes: usize, units: &Units) -> Result<Packed, &'static str> {
+    let moving = piece.poly.iter().zip(&units.limits);
+    let braking = moving.map(|(poly, [_, acceleration, _])| poly[1].abs() / acceleration);
+    let beyond = 4.0 * braking.fold(0.0, f64::max) + OVERRUN_STEPS * units.step_ticks;
+    let reach = Piece {
+        ticks: (piece.ticks + beyond).min(4.0 * LONGEST_TICKS),
+        poly: piece.poly,
+    };
+    let mut packed = pack(&reach, axes, units.beat_log2)?;
+    let duration = (piece.ticks * 2f64.powi(DURATION_FRACTION_BITS)).round();
+    packed.timing =
+        packed.timing & !timing::DURATION.put(u64::MAX) | timing::DURATION.put(duration as u64);
+    Ok(packed)
 }

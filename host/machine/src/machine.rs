@@ -62,7 +62,7 @@ impl Machine {
     /// Reads the text of a machine file. Errors name `path`, and other files are found beside it.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Vec<Problem>> {
         let machine = reader::read(text, path.as_ref(), |file| {
-            let machine = Self::read(file);
+            let machine = Self::read(file).with_fitted_tracking();
             if let Some(Err(error)) = file.is_sound().then(|| machine.check_wiring()) {
                 file.refuse_within(&error.key, error.cause, error.cure);
             }
