@@ -41,6 +41,7 @@ mod tools;
 
 pub use input::{InputWait, Until};
 pub use interpreter::Interpreter;
+pub use machine::SpindleUse;
 pub use notation::Notation;
 pub use offsets::{Offsets, WorkOffset};
 pub use session::Session;

@@ -10,7 +10,7 @@ use truefeed_files::Problem;
 use truefeed_path::{Command, Outputs, Point, Step};
 
 use crate::flow::Flow;
-use crate::machine::Machine;
+use crate::machine::{Machine, SpindleUse};
 use crate::resume::Skipping;
 use crate::source::{self, Source};
 use crate::syntax::Block;
@@ -148,6 +148,11 @@ impl Interpreter {
     /// The outputs as the lines read so far leave them.
     pub fn outputs(&self) -> Outputs {
         self.machine.sent
+    }
+
+    /// What `step`, which it has just yielded, has to do with the spindle.
+    pub fn spindle_use(&self, step: &Step) -> SpindleUse {
+        self.machine.spindle_use(step)
     }
 
     /// Whether the last step was a probing move whose result is still to be reported.

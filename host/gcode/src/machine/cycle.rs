@@ -6,6 +6,7 @@ use truefeed_path::{Action, Command, Corner, Curve, Feed, Point, Spindle};
 use super::Machine;
 use super::frame::Words;
 use super::modes::{FeedMode, code};
+use super::spindle::reversed;
 use crate::syntax::{AXIS_LETTERS, Block, GCode, GGroup};
 use crate::{Result, limits};
 
@@ -23,6 +24,8 @@ pub struct CycleWords {
     peck: Option<f64>,
     /// I, J and K of G87.
     back_bore: [Option<f64>; 3],
+    /// M29 came before this G74 or G84.
+    is_rigid: bool,
 }
 
 struct Hole {
@@ -38,19 +41,37 @@ impl Machine {
         let normal = self.modes.plane.axes()[2];
         let mut words = self.axis_words(block);
         self.remember_cycle_words(continues, words[normal].take(), block)?;
+        if matches!(motion, code::TAP_LEFT | code::TAP_RIGHT) {
+            self.cycle.is_rigid |= std::mem::take(&mut self.spindle_notes.taps_rigidly);
+        }
         let (retract, depth) = self.check_cycle(motion, block)?;
         let repeats = block.whole(b'L')?.unwrap_or(1);
         if !(1..=limits::STEPS_PER_LINE).contains(&(repeats as usize)) {
             let cause = format!("a cycle can repeat 1 to {} times", limits::STEPS_PER_LINE);
             return Err(block.error(b'L', cause, "change L, or leave it out"));
         }
-        if matches!(motion, code::TAP_LEFT | code::TAP_RIGHT) {
-            let cause = "the feed override and feed hold stay enabled while tapping";
-            self.warn(
-                cause,
-                "keep the override at 100%, and use a floating holder",
-            );
+        if self.cycle.is_rigid && self.cycle.dwell_s.is_some_and(|dwell_s| dwell_s > 0.0) {
+            let cause = "a rigid tap follows the spindle as it reverses, so it does not dwell";
+            self.warn(cause, "remove P");
         }
+        let sense = self.modes.spindle;
+        if self.cycle.is_rigid {
+            self.modes.spindle = tap_sense(motion);
+        }
+        let made = self.make_holes(motion, block, words, [retract, depth], repeats);
+        self.modes.spindle = sense;
+        made
+    }
+
+    fn make_holes(
+        &mut self,
+        motion: u32,
+        block: &Block,
+        words: Words,
+        [retract, depth]: [f64; 2],
+        repeats: u32,
+    ) -> Result {
+        let normal = self.modes.plane.axes()[2];
         let mut height = self.frame.to_work(self.position)[normal];
         let start = *self.cycle.start_height.get_or_insert(height);
         let (retract, bottom) = match self.modes.incremental {
@@ -113,6 +134,7 @@ impl Machine {
             back_bore: std::array::from_fn(|axis| {
                 self.length(block, b"IJK"[axis]).or(old.back_bore[axis])
             }),
+            is_rigid: old.is_rigid,
         };
         Ok(())
     }
@@ -151,6 +173,11 @@ impl Machine {
             .depth
             .ok_or_else(|| missing(&format!("depth {letter}")))?;
         let retract = words.retract.ok_or_else(|| missing("retract height R"))?;
+        // After M29, the cycle itself starts a spindle that stands.
+        let spindle = match spindle {
+            Spindle::Off if words.is_rigid => tap_sense(motion),
+            turning => turning,
+        };
         match motion {
             DRILL_DWELL | BORE_STOP | BORE_MANUAL | BORE_DWELL if words.dwell_s.is_none() => {
                 Err(missing("dwell P"))
@@ -165,6 +192,9 @@ impl Machine {
                 "needs the spindle turning counterclockwise",
                 "start it with M4",
             )),
+            TAP_LEFT | TAP_RIGHT if self.modes.speed == 0.0 => {
+                Err(refuse("has no spindle speed", "give it with S"))
+            }
             BORE_STOP..=BORE_MANUAL if spindle == Spindle::Off => Err(refuse(
                 "needs the spindle turning",
                 "start it with M3 or M4",
@@ -178,16 +208,14 @@ impl Machine {
         let spindle = self.modes.spindle;
         match motion {
             code::BACK_BORE => return self.back_bore(hole),
+            _ if self.cycle.is_rigid => return self.rigid_hole(hole),
             code::CHIP_BREAK | code::PECK => self.peck(motion, hole)?,
             _ => {}
         }
         self.plunge(hole.bottom, hole.feed)?;
         let taps = matches!(motion, code::TAP_LEFT | code::TAP_RIGHT);
         if taps {
-            self.turn_spindle(match spindle {
-                Spindle::Clockwise => Spindle::Counterclockwise,
-                _ => Spindle::Clockwise,
-            })?;
+            self.turn_spindle(reversed(spindle))?;
         }
         let dwells = !matches!(
             motion,
@@ -207,6 +235,17 @@ impl Machine {
         }
         self.plunge(hole.clear, Feed::Rapid)?;
         self.turn_spindle(spindle)
+    }
+
+    fn rigid_hole(&mut self, hole: &Hole) -> Result {
+        let lead_mm = match hole.feed {
+            Feed::PerRevolution { mm, .. } => mm,
+            Feed::PerSecond(feed) => 60.0 * feed / self.rpm_at(self.position),
+            Feed::Rapid | Feed::Seconds(_) => unreachable!("a cycle has a feed, and is not in G93"),
+        };
+        let bottom = self.settle(self.at_height(self.position, hole.bottom));
+        self.tap_rigidly(bottom, lead_mm, 1.0)?;
+        self.plunge(hole.clear, Feed::Rapid)
     }
 
     /// Every peck but the last.
@@ -255,7 +294,7 @@ impl Machine {
     }
 
     /// Stops the spindle and waits for the operator.
-    fn hand_over(&mut self, message: &str) -> Result {
+    pub(super) fn hand_over(&mut self, message: &str) -> Result {
         self.turn_spindle(Spindle::Off)?;
         self.push(Command::Message(message.to_owned()))?;
         self.act(Action::Pause)
@@ -278,5 +317,12 @@ impl Machine {
             exact => exact,
         };
         self.travel(self.settle(end), Curve::Line, feed, corner)
+    }
+}
+
+fn tap_sense(motion: u32) -> Spindle {
+    match motion {
+        code::TAP_LEFT => Spindle::Counterclockwise,
+        _ => Spindle::Clockwise,
     }
 }

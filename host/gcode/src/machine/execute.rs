@@ -74,6 +74,7 @@ impl Machine {
         self.change_tool(block)?;
         self.spare_tool_words(block)?;
         self.switch_outputs(block)?;
+        self.prepare_spindle(block)?;
         self.read_input(block)?;
         self.save_or_restore(block)?;
         self.overrides(block);

@@ -15,6 +15,7 @@ mod outputs;
 mod parameters;
 mod probe;
 mod profile;
+mod spindle;
 mod spline;
 mod surface_speed;
 mod system;
@@ -42,6 +43,8 @@ pub use parameters::ARGUMENTS;
 use parameters::Parameters;
 use probe::PendingProbe;
 use profile::Profile;
+use spindle::SpindleNotes;
+pub use spindle::SpindleUse;
 
 /// Where a line is: the number that its steps get, and its place among the files.
 #[derive(Clone, Copy, Default)]
@@ -90,6 +93,7 @@ pub struct Machine {
     selected_tool: Option<u32>,
     tool: u32,
     cycle: CycleWords,
+    spindle_notes: SpindleNotes,
     /// After G5: from its end to its last control point.
     spline_exit: Option<[f64; 2]>,
     /// Between G5.2 and G5.3.
@@ -155,6 +159,7 @@ impl Machine {
             selected_tool: None,
             tool: 0,
             cycle: CycleWords::default(),
+            spindle_notes: SpindleNotes::default(),
             spline_exit: None,
             nurbs: None,
             probe: None,

@@ -16,6 +16,7 @@ pub mod code {
     pub const NURBS: u32 = 52;
     pub const NURBS_END: u32 = 53;
     pub const THREAD: u32 = 330;
+    pub const RIGID_TAP: u32 = 331;
     pub const PROBE_TOWARD: u32 = 382;
     pub const PROBE_AWAY: u32 = 384;
     pub const PROBE_AWAY_MAY_MISS: u32 = 385;

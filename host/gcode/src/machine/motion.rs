@@ -56,6 +56,7 @@ impl Machine {
             code::NURBS => self.add_control_point(block),
             code::NURBS_END => self.finish_nurbs(block),
             code::THREAD => self.thread(block),
+            code::RIGID_TAP => self.rigid_tap(block),
             code::THREAD_CYCLE => self.thread_cycle(block),
             code::PROBE_TOWARD..=code::PROBE_AWAY_MAY_MISS => self.start_probe(motion, block),
             _ if code::has_profile(motion) => self.start_profile(motion, block),

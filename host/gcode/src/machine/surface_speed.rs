@@ -18,13 +18,16 @@ impl Machine {
             let cure = "give it with S, in metres or feet per minute";
             return Err(block.g_error(GGroup::SpindleMode, "G96 has no surface speed", cure));
         }
-        let given = block.positive(b'D', "speed limit")?;
+        let given = block
+            .positive(b'D', "speed limit")?
+            .or(self.modes.speed_cap_rpm);
         let limit = given.unwrap_or(self.settings.surface_speed_limit_rpm);
         if given.is_none() {
             let cause = format!("G96 has no speed limit, so the spindle is held to {limit} rpm");
             self.warn(cause, "give the highest safe speed with D");
         }
         self.modes.surface_limit_rpm = Some(limit);
+        self.spindle_notes.thread_speed = None;
         Ok(())
     }
 
@@ -33,6 +36,11 @@ impl Machine {
         let (Some(limit), true) = (self.modes.surface_limit_rpm, self.modes.speed > 0.0) else {
             return self.modes.speed;
         };
+        if let Some([speed, rpm]) = self.spindle_notes.thread_speed
+            && speed == self.modes.speed
+        {
+            return rpm;
+        }
         let mm_per_minute = match self.modes.units {
             Units::Millimetres => self.modes.speed * 1000.0,
             Units::Inches => self.modes.speed * 304.8,
@@ -42,8 +50,18 @@ impl Machine {
 
     /// Adds a move with the spindle speeds along it.
     pub(super) fn follow_surface(&mut self, motion: Move) -> Result {
-        let is_thread = matches!(motion.feed, Feed::PerRevolution { locked: true, .. });
+        let is_thread = motion.feed.is_locked();
+        self.spindle_notes.thread_speed =
+            is_thread.then(|| [self.modes.speed, self.rpm_at(motion.start)]);
         let is_spline = matches!(motion.curve, Curve::Cubic(_) | Curve::Nurbs(_));
+        let [from, to] = [motion.start, motion.end].map(|point| self.rpm_at(point));
+        if is_spline && from.max(to) > from.min(to) * SPEED_RATIO {
+            let cause = "under G96 a spline keeps the spindle speed of its start";
+            self.warn(
+                cause,
+                "write it as lines and arcs, for the speed to follow the radius",
+            );
+        }
         match motion.feed {
             // A rapid gives the spindle time to reach the speed of the cut that follows.
             Feed::Rapid => self.send_outputs_at(motion.end, false)?,

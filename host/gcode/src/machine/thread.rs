@@ -49,7 +49,7 @@ impl Machine {
         self.travel(end, Curve::Line, feed, self.modes.corner)
     }
 
-    fn threading_rpm(&mut self, name: &str, block: &Block) -> Result<f64> {
+    pub(super) fn threading_rpm(&mut self, name: &str, block: &Block) -> Result<f64> {
         if block.has(b'F') {
             return Err(block.error(
                 b'F',
@@ -132,6 +132,10 @@ impl Machine {
         if ends > 3 {
             let cure = "use 0 for none, 1 for the entry, 2 for the exit and 3 for both";
             return Err(block.error(b'L', "L names no ends to taper", cure));
+        }
+        if (ends == 0) != (word(b'E') == 0.0) {
+            let cause = "G76 cuts no taper, since that needs both its length E and its ends L";
+            self.warn(cause, "give both, or neither");
         }
         let end = self.target(block)?;
         let (start, end) = (self.frame.to_work(self.position), self.frame.to_work(end));

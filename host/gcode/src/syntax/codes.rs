@@ -44,7 +44,7 @@ impl GGroup {
 
     pub fn of(code: u32) -> Option<Self> {
         Some(match code {
-            0 | 10 | 20 | 30 | 50..=53 | 330 | 382..=385 | 730 | 740 | 760 => Self::Motion,
+            0 | 10 | 20 | 30 | 50..=53 | 330 | 331 | 382..=385 | 730 | 740 | 760 => Self::Motion,
             700 | 710..=712 | 720..=722 => Self::Motion,
             800..=890 if code.is_multiple_of(10) => Self::Motion,
             100 | 280 | 281 | 300 | 301 | 520 | 920..=923 => Self::NonModal,
@@ -96,6 +96,7 @@ pub enum MGroup {
     Stop,
     Tool,
     Spindle,
+    RigidTap,
     Mist,
     Flood,
     CoolantOff,
@@ -111,7 +112,8 @@ impl MGroup {
         Some(match code {
             0..=2 | 30 | 60 | 98 | 99 => Self::Stop,
             6 | 61 => Self::Tool,
-            3..=5 => Self::Spindle,
+            3..=5 | 19 => Self::Spindle,
+            29 => Self::RigidTap,
             7 => Self::Mist,
             8 => Self::Flood,
             9 => Self::CoolantOff,
@@ -127,7 +129,6 @@ pub fn unknown_g(value: f64, code: Option<u32>) -> Problem {
     let (what, cure) = match code {
         Some(310) => ("Mach3's and Fanuc's probing move", "use G38.2"),
         Some(320) => ("Fanuc's threading move", "use G33, with the pitch in K"),
-        Some(331) => ("rigid tapping", "use G84 with a floating tap holder"),
         Some(171 | 181 | 191) => ("a plane of the U, V and W axes", "use G17, G18 or G19"),
         Some(510) => ("scaling", "scale the part in the CAM system"),
         _ => {
@@ -140,7 +141,6 @@ pub fn unknown_g(value: f64, code: Option<u32>) -> Problem {
 
 pub fn unknown_m(value: f64) -> Problem {
     let cause = match super::whole(value) {
-        Some(19) => "M19 (spindle orientation) is not supported".to_owned(),
         Some(67 | 68) => format!("M{value} (analogue output) is not supported"),
         _ => format!("unknown code M{value}"),
     };

@@ -1,6 +1,6 @@
 //! Canned cycles.
 
-use truefeed_path::Corner;
+use truefeed_path::{Corner, Feed};
 
 use crate::support::{assert_refused, assert_steps, run};
 
@@ -44,8 +44,16 @@ fn the_operator_is_asked_where_the_spindle_cannot_be_oriented() {
 }
 
 #[test]
-fn tapping_warns_of_the_override() {
-    assert!(run("S9 M3|G84 Z-2 R1 F9").warns("part.nc:2: the feed override"));
+fn m29_makes_one_run_of_taps_rigid() {
+    let outcome = run("G0 Z1|M29 S300|G84 Z-2 R1 F450|X5|G80|M3 G84 Z-2 R1");
+    let feeds = outcome.moves().into_iter().map(|motion| motion.feed);
+    let feeds: Vec<_> = feeds.filter(|&feed| feed != Feed::Rapid).collect();
+    assert_eq!(feeds[..4], [Feed::tap(1.5, 300.0, true); 4]);
+    assert_eq!(feeds[4..], [Feed::PerSecond(7.5); 2]);
+    let first =
+        "G0 Z1, Clockwise S300, G33 Z-2, Counterclockwise S300, G33 Z1, Clockwise S300, Off";
+    assert!(outcome.summary().starts_with(first));
+    assert!(run("M29 S9|G74 Z-2 R1 F9 P1").warns("does not dwell"));
 }
 
 #[test]
@@ -84,6 +92,7 @@ fn bad_cycles_are_refused() {
         ("G83 Z0 R1 Q0 F9", "not above zero"),
         ("G84 Z0 R1 F9", "clockwise"),
         ("G74 Z0 R1 F9 M3 S9", "counterclockwise"),
+        ("G84 Z0 R1 F9 M3", "no spindle speed"),
         ("G81 Z0 R1 A5 F9", "rotary"),
         ("G93 G81 Z0 R1 F9", "G93"),
         ("G81 Z0 R1 F9|G80|X1", "no motion code"),

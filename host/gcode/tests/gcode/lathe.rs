@@ -84,6 +84,39 @@ fn g76_cuts_deeper_passes_and_then_spring_passes() {
 }
 
 #[test]
+fn a_rigid_tap_comes_back_to_its_start() {
+    assert_steps(&[(
+        "S300 M4 G0 Z5|G33.1 Z-10 K1.25 I2",
+        "Counterclockwise S300, G0 Z5, G33 Z-10, Clockwise S600, G33 Z5, \
+         Counterclockwise S300, Off S0",
+    )]);
+}
+
+#[test]
+fn a_thread_under_g96_keeps_one_speed_to_its_end() {
+    assert_steps(&[(
+        "G0 X50|G96 S100 D900 M3|G33 X40 Z-9 K1|X25 Z-20 K1|G0 X20",
+        "G0 X50, Clockwise S318, G33 X40 Z-9, G33 X25 Z-20, Clockwise S796, G0 X20, Off S0",
+    )]);
+}
+
+#[test]
+fn words_that_have_less_effect_than_they_seem_to_get_a_warning() {
+    for ends in ["E1", "L2"] {
+        assert!(run(&format!("G18 S9 M3|G76 P1 Z-9 I-1 J1 K1 {ends}")).warns("no taper"));
+    }
+    assert!(run("G0 X9|G96 S9 D900 M3|G5.1 X20 Y5 I5 J0 F9").warns("speed of its start"));
+    assert!(run("M19 Q2").warns("not for 2 s"));
+}
+
+#[test]
+fn m19_stops_the_spindle_and_asks_for_the_angle() {
+    let summary = run("S9 M3|M19 R90").summary();
+    assert!(summary.starts_with("Clockwise S9, Off S0, \"M19"));
+    assert!(summary.ends_with("by hand to 90°\", Pause"), "{summary}");
+}
+
+#[test]
 fn bad_lathe_codes_are_refused() {
     assert_refused(&[
         ("G95 G1 X1 F0.1", "spindle turning"),
@@ -96,6 +129,10 @@ fn bad_lathe_codes_are_refused() {
         ("G18 S9 M3|G76 P1 Z-9 I0 J0.1 K1", "I is zero"),
         ("G18 S9 M3|G76 P1 Z-9 I-1 J0.1 K1 R0.5", "below 1"),
         ("G18 S9 M3|G76 P1 Z-1 I-1 J0.1 K1 E1 L3", "too short"),
-        ("G33.1 Z-1 K1", "rigid tapping"),
+        ("G33.1 Z-1 K1", "spindle turning"),
+        ("S9 M3|G33.1 Z-1", "pitch K"),
+        ("S9 M3|G33.1 Z-1 K1 I0", "not above zero"),
+        ("M19 R361", "out of range"),
+        ("M19 P3", "no way"),
     ]);
 }
