@@ -1,6 +1,12 @@
 //! Moves that follow the spindle, through the RTL. The groove is where the simulated carriage truly
 //! was at each true angle of the spindle.
 
+mod campaign;
+mod limits;
+mod rig;
+mod taps;
+mod waits;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 

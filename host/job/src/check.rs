@@ -9,7 +9,6 @@ use truefeed_planner::Item;
 
 use crate::clock::Clock;
 use crate::laser::Laser;
-use crate::threads::Threads;
 use crate::travel::{Breach, Travel};
 use crate::{Job, jump};
 
@@ -73,8 +72,7 @@ impl Job {
             match item {
                 Item::Segment(ref segment) => {
                     travel.watch(segment);
-                    let stretch = Threads::stretch(&self.machine.spindle, segment.feed);
-                    summary.add_segment(segment, stretch);
+                    summary.add_segment(segment);
                     watch(segment, plan.interpreter().progress());
                 }
                 Item::Jump { line, from, to } => {
@@ -116,6 +114,7 @@ impl Job {
             self.program.locate(&mut errors);
             return Err([errors, summary.warnings].concat());
         }
+        summary.duration_s += plan.spindle_time_s();
         summary.end = plan.interpreter().position();
         #[cfg(feature = "turning")]
         {
@@ -128,9 +127,9 @@ impl Job {
 }
 
 impl Summary {
-    fn add_segment(&mut self, segment: &Segment, stretch: f64) {
+    fn add_segment(&mut self, segment: &Segment) {
         self.segments += 1;
-        self.duration_s += segment.duration_s * stretch;
+        self.duration_s += segment.duration_s;
         self.probes += u64::from(segment.probe.is_some() && segment.ends_at_rest);
         if segment.is_still() {
             self.dwell_s += segment.duration_s;

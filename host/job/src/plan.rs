@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use truefeed_controller::inner::limits;
 use truefeed_files::Problem;
-use truefeed_gcode::Interpreter;
+use truefeed_gcode::{Interpreter, SpindleUse};
 use truefeed_machine::Machine;
 use truefeed_path::{AXES, Command, Outputs, Point, Range, Step};
 use truefeed_planner::{Item, Planner};
@@ -38,9 +38,9 @@ impl Plan {
     /// Plans what `interpreter` yields, from rest at its position.
     pub fn new(interpreter: Interpreter, machine: &Machine) -> Self {
         // Typed lines may begin with the spindle turning.
-        let (mut governor, mut first_outputs) =
-            (Governor::new(machine.spindle), interpreter.outputs());
-        governor.take_over(&mut first_outputs);
+        let (mut threads, mut first_outputs) = (Threads::new(machine), interpreter.outputs());
+        let governor = Governor::new(machine, threads.settling_s(), &mut first_outputs);
+        threads.take_over(first_outputs);
         let planner = Planner::new(limits(machine), interpreter.position()).within(travel(machine));
         Self {
             first_outputs,
@@ -50,7 +50,7 @@ impl Plan {
             },
             interpreter,
             governor,
-            threads: Threads::new(machine),
+            threads,
             stages: Stages::default(),
             errors: VecDeque::new(),
             is_read: false,
@@ -80,14 +80,24 @@ impl Plan {
 
     /// Plans all that is kept back, to a stop. More lines may still be appended.
     pub(crate) fn come_to_rest(&mut self) {
+        if let Some(wait) = self.governor.finish() {
+            self.pass_on(wait);
+        }
         let last = self.stages.pass(None, &self.interpreter);
         self.push_all(last);
+        self.threads.flush(&mut self.planner);
         self.planner.flush();
     }
 
     /// The first thread, if the machine has no spindle encoder for it to follow.
     pub fn unfollowed_thread(&self) -> Option<&Problem> {
         self.threads.unfollowed()
+    }
+
+    /// How much longer than their `duration_s` the segments so far take, as they keep the spindle's
+    /// phase. The first wait for the index at each speed is taken to be half a turn.
+    pub fn spindle_time_s(&self) -> f64 {
+        self.threads.extra_s()
     }
 
     /// The interpreter, which is ahead of the items yielded.
@@ -111,8 +121,8 @@ impl Plan {
 
     /// The warnings so far.
     pub fn warnings(&self) -> Vec<Problem> {
-        let mut warnings = [self.interpreter.warnings(), self.governor.warnings()].concat();
-        warnings.extend(self.threads.unfollowed().cloned());
+        let mut warnings = self.interpreter.warnings().to_vec();
+        warnings.extend(self.governor.warnings().chain(self.threads.warnings()));
         warnings.extend(self.stages.warnings());
         warnings
     }
@@ -138,17 +148,17 @@ impl Plan {
             && self.machine.galvo.is_some()
             && let Some([from, to]) = jump::split_off(motion)
         {
+            self.threads.flush(&mut self.planner);
             self.planner.jump(line, from, to);
         }
-        let wait_s = match &mut step.command {
-            Command::Outputs(outputs) => self.governor.admit(line, outputs),
-            _ => 0.0,
-        };
-        self.pass_on(step);
-        if wait_s > 0.0 {
-            let command = Command::Dwell(wait_s);
-            self.pass_on(Step { line, command });
+        let purpose = self.interpreter.spindle_use(&step);
+        if let SpindleUse::Orient { degrees, sense } = purpose {
+            self.threads.expect_orient(&step, degrees, sense);
         }
+        if let Some(wait) = self.governor.admit(&mut step, purpose) {
+            self.pass_on(wait);
+        }
+        self.pass_on(step);
     }
 
     fn pass_on(&mut self, step: Step) {
@@ -167,24 +177,13 @@ impl Plan {
         }
     }
 
-    fn push(&mut self, mut step: Step) {
-        if let Command::Move(motion) = &mut step.command
-            && let Err(problem) = self.threads.admit(step.line, motion)
-        {
-            return self.fail(problem);
-        }
-        if let Err(error) = self.planner.push(step) {
-            let text = error.problem.to_string();
-            let problem = match text.split_once("; ") {
-                Some((cause, cure)) => Problem::error(cause).with_cure(cure),
-                None => Problem::error(text),
-            };
-            self.fail(problem.at_line(error.line));
-        }
+    fn push(&mut self, step: Step) {
+        self.threads.push(step, &mut self.planner);
     }
 
     /// The moves before an error are still yielded, so that their own faults are found.
     fn fail(&mut self, problem: Problem) {
+        self.threads.flush(&mut self.planner);
         self.planner.flush();
         self.stages.abandon();
         self.errors.push_back(problem);
@@ -197,7 +196,12 @@ impl Iterator for Plan {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             if let Some(item) = self.planner.pop() {
+                self.threads.watch(&item);
                 return Some(Ok(item));
+            }
+            if let Some(problem) = self.threads.errors.pop_front() {
+                self.stages.abandon();
+                return Some(Err(problem));
             }
             if let Some(problem) = self.errors.pop_front() {
                 return Some(Err(problem));
