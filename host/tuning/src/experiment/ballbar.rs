@@ -2,11 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
+use truefeed_control::least_squares::Normal;
 use truefeed_driver::{Bus, Frame, Selection, Signal};
 use truefeed_path::{Arc, Curve, Plane, Point, Segment};
 
 use crate::bench::{Take, letter};
-use crate::identify::least_squares::Normal;
 use crate::motion::{self, Pace};
 use crate::{Bench, Error};
 
@@ -154,7 +154,7 @@ impl Roundness {
         for &[degrees, deviation] in &points {
             normal.add(&terms(degrees), deviation);
         }
-        let offset = normal.solve(0.0);
+        let offset = normal.solve();
         let centred = |&[degrees, deviation]: &[f64; 2]| {
             let [_, cos, sin] = terms(degrees);
             deviation - offset[1] * cos - offset[2] * sin

@@ -1,30 +1,55 @@
-//! Frequency responses of the drive and the regulator, and the margins of their loop.
+//! The card's regulator, as `truefeed-control` sees it.
 
-mod controller;
-mod margins;
-mod plant;
+mod released;
 
-pub(crate) use controller::Controller;
-pub use margins::{Margin, Margins};
-pub use plant::{Mode, Plant};
+use truefeed_control::linear::{self, Gains};
+use truefeed_driver::{Filter, Regulator};
 
-use std::f64::consts::TAU;
+pub(crate) use released::Mirror;
+pub use released::{Friction, Margin, Margins, Mode, Plant, Reading};
 
-use crate::Complex64;
-
-/// `z − 1` at this frequency, with its digits kept where it is far below the rate.
-pub(crate) fn delta(hz: f64, rate_hz: f64) -> Complex64 {
-    let angle = TAU * hz / rate_hz;
-    Complex64::new(-2.0 * (angle / 2.0).sin().powi(2), angle.sin())
+/// The feedback of a regulator.
+fn gains(regulator: &Regulator) -> Gains {
+    let filter = |filter: Option<Filter>| match filter? {
+        Filter::Notch { hz, damping, depth } => Some(linear::Filter::Notch { hz, damping, depth }),
+        Filter::LowPass { hz, damping } => Some(linear::Filter::LowPass { hz, damping }),
+        _ => None,
+    };
+    Gains {
+        kp: regulator.kp,
+        ki: regulator.ki,
+        kd: regulator.kd,
+        derivative_hz: regulator.derivative_hz,
+        filters: regulator.filters.map(filter),
+    }
 }
 
-/// The frequency below half the rate that `hz` passes for, once sampled.
-pub(crate) fn folded(hz: f64, rate_hz: f64) -> f64 {
-    (hz - rate_hz * (hz / rate_hz).round()).abs()
+/// A regulator with this feedback and no feed-forward.
+pub(crate) fn regulator(gains: Gains) -> Regulator {
+    let filter = |filter| match filter {
+        linear::Filter::Notch { hz, damping, depth } => Filter::Notch { hz, damping, depth },
+        linear::Filter::LowPass { hz, damping } => Filter::LowPass { hz, damping },
+    };
+    Regulator {
+        kp: gains.kp,
+        ki: gains.ki,
+        kd: gains.kd,
+        derivative_hz: gains.derivative_hz,
+        filters: gains.filters.map(|slot| slot.map(filter)),
+        ..Regulator::default()
+    }
 }
 
-/// From `low` up to `high`, each `ratio` times the one before.
-pub(crate) fn ladder(low: f64, high: f64, ratio: f64) -> impl Iterator<Item = f64> {
-    std::iter::successors(Some(low), move |value| Some(value * ratio))
-        .take_while(move |&value| value <= high)
+/// A [`Regulator`] at a tick rate.
+pub(crate) struct Controller(linear::Controller);
+
+impl Controller {
+    pub fn new(regulator: &Regulator, rate_hz: f64) -> Self {
+        Self(linear::Controller::new(&gains(regulator), rate_hz))
+    }
+
+    /// How far a step of one unit moves the output at once, but for the filters.
+    pub fn kick(&self) -> f64 {
+        self.0.kick()
+    }
 }

@@ -287,7 +287,7 @@ impl<B: Bus> Bench<'_, B> {
             lag_s: USUAL_LAG_S,
             modes: Vec::new(),
         };
-        let plant = fit::plant(&bands, self.card.rate_hz(), &guess);
+        let plant = fit::plant(&bands, self.card.rate_hz(), &guess)?;
         let delay_s = plant.dead_time_s + plant.lag_s;
         subject.friction = rigid::fit(moves.iter().chain(&swept.records), delay_s).1;
         subject.peak_acceleration = plant.peak_acceleration;

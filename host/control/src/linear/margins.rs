@@ -13,7 +13,6 @@ pub struct Margin {
 
 /// The margins of a stable loop. One is `None` where the response has no such crossing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Margins {
     /// The least change of phase, either way, that makes it unstable.
     pub phase_deg: Option<Margin>,
@@ -31,7 +30,7 @@ pub struct Margins {
 
 impl Margins {
     /// From the open loop at rising frequencies.
-    pub(crate) fn of(open: &[(f64, Complex64)]) -> Self {
+    pub fn of(open: &[(f64, Complex64)]) -> Self {
         let nearest = open.iter().map(|(_, value)| (1.0 + value).norm_sqr());
         let mut margins = Self {
             peak_sensitivity_db: -10.0 * nearest.fold(f64::INFINITY, f64::min).log10(),

@@ -2,11 +2,35 @@
 
 use std::f64::consts::{PI, TAU};
 
-use truefeed_driver::{Filter, Regulator};
-
 use crate::Complex64;
 
-/// A [`Regulator`] at a tick rate.
+/// The feedback of a regulator, in output per unit of error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gains {
+    /// On the error.
+    pub kp: f64,
+    /// On its integral.
+    pub ki: f64,
+    /// On its rate of change.
+    pub kd: f64,
+    /// The corner above which that rate is smoothed.
+    pub derivative_hz: f64,
+    /// What the sum passes through.
+    pub filters: [Option<Filter>; 2],
+}
+
+/// A filter of the second order about `hz`, whose poles have the ratio `damping`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum Filter {
+    /// Its gain at `hz` is `depth`.
+    Notch { hz: f64, damping: f64, depth: f64 },
+    /// Its gain falls above `hz`.
+    LowPass { hz: f64, damping: f64 },
+}
+
+/// [`Gains`] at a tick rate.
+#[derive(Clone, Debug)]
 pub struct Controller {
     kp: f64,
     ki_per_tick: f64,
@@ -18,20 +42,19 @@ pub struct Controller {
 }
 
 impl Controller {
-    pub fn new(regulator: &Regulator, rate_hz: f64) -> Self {
-        let smoothing = -(-TAU * regulator.derivative_hz / rate_hz).exp_m1();
-        let warped = |filter: Option<Filter>| match filter? {
-            filter @ (Filter::Notch { hz, .. } | Filter::LowPass { hz, .. }) => {
-                Some((filter, (PI * hz / rate_hz).tan()))
-            }
-            _ => None,
+    /// As the card computes them.
+    pub fn new(gains: &Gains, rate_hz: f64) -> Self {
+        let smoothing = -(-TAU * gains.derivative_hz / rate_hz).exp_m1();
+        let warped = |filter: Filter| {
+            let (Filter::Notch { hz, .. } | Filter::LowPass { hz, .. }) = filter;
+            (filter, (PI * hz / rate_hz).tan())
         };
         Self {
-            kp: regulator.kp,
-            ki_per_tick: regulator.ki / rate_hz,
-            kd_on_lag: regulator.kd * smoothing * rate_hz,
+            kp: gains.kp,
+            ki_per_tick: gains.ki / rate_hz,
+            kd_on_lag: gains.kd * smoothing * rate_hz,
             smoothing,
-            filters: regulator.filters.map(warped),
+            filters: gains.filters.map(|slot| slot.map(warped)),
         }
     }
 
@@ -56,7 +79,6 @@ impl Controller {
                 Filter::LowPass { damping, .. } => {
                     4.0 * (delta + 1.0) / ((delta + 2.0).powi(2) * quadratic(damping))
                 }
-                _ => 1.0.into(),
             };
         }
         response

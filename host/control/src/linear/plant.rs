@@ -2,9 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Controller, Margins, delta, folded, ladder};
+use super::{Controller, Gains, Margins, delta, folded, ladder};
 use crate::Complex64;
-use truefeed_driver::Regulator;
 
 /// Low enough for any loop's gain to be far above one.
 const LOWEST_HZ: f64 = 0.01;
@@ -17,7 +16,6 @@ const CLOSE_WIDTHS: f64 = 8.0;
 /// P(s) = K/(s·(s + p)) · (1 + Σ r·s²/(s² + 2ζω·s + ω²)) · exp(−s·dead time)/(1 + s·lag)
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Plant {
     /// `K`: units per second squared at full output, which is the inverse of the inertia.
     pub peak_acceleration: f64,
@@ -33,7 +31,6 @@ pub struct Plant {
 
 /// A resonance of a [`Plant`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Mode {
     /// Its natural frequency.
     pub hz: f64,
@@ -94,16 +91,16 @@ impl Plant {
         all
     }
 
-    /// The open loop with `regulator`, at each of its [`frequencies`](Self::frequencies).
-    pub fn open_loop(&self, regulator: &Regulator, rate_hz: f64) -> Vec<(f64, Complex64)> {
-        let controller = Controller::new(regulator, rate_hz);
+    /// The open loop with `gains`, at each of its [`frequencies`](Self::frequencies).
+    pub fn open_loop(&self, gains: &Gains, rate_hz: f64) -> Vec<(f64, Complex64)> {
+        let controller = Controller::new(gains, rate_hz);
         let open = |hz| controller.response(delta(hz, rate_hz)) * self.sampled(hz, rate_hz);
         let frequencies = self.frequencies(rate_hz).into_iter();
         frequencies.map(|hz| (hz, open(hz))).collect()
     }
 
-    /// The margins of the loop with `regulator`, or `None` if it is unstable.
-    pub fn margins(&self, regulator: &Regulator, rate_hz: f64) -> Option<Margins> {
-        Margins::if_stable(&mut self.open_loop(regulator, rate_hz))
+    /// The margins of the loop with `gains`, or `None` if it is unstable.
+    pub fn margins(&self, gains: &Gains, rate_hz: f64) -> Option<Margins> {
+        Margins::if_stable(&mut self.open_loop(gains, rate_hz))
     }
 }

@@ -5,8 +5,8 @@
 
 use std::f64::consts::PI;
 
-use super::least_squares::Normal;
-use crate::bench::{Record, Sample};
+use super::{Record, Sample};
+use crate::least_squares::Normal;
 
 const WINDOW_S: f64 = 0.064;
 /// The axis counts as sliding if it moves on in each of this many parts of a window.
@@ -14,7 +14,6 @@ const PARTS: usize = 8;
 
 /// What resists an axis, as shares of full output.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Friction {
     /// Per unit per second.
     pub viscous: f64,
@@ -26,21 +25,21 @@ pub struct Friction {
 
 impl Friction {
     /// The most output that a steady `speed` takes.
-    pub(crate) fn at(&self, speed: f64) -> f64 {
+    pub fn at(&self, speed: f64) -> f64 {
         self.coulomb + self.load.abs() + self.viscous * speed
     }
 }
 
 /// The inertia, in output per unit per second squared, and the friction. The records must hold
 /// moves both ways. The force follows the output by `delay_s`.
-pub fn fit<'a>(records: impl IntoIterator<Item = &'a Record>, delay_s: f64) -> (f64, Friction) {
-    let rows = Vec::from_iter(records.into_iter().flat_map(|r| windows(r, delay_s)));
+pub fn fit(records: impl IntoIterator<Item = Record>, delay_s: f64) -> (f64, Friction) {
+    let rows = Vec::from_iter(records.into_iter().flat_map(|r| windows(&r, delay_s)));
     let solve = |used: [f64; 4]| {
         let mut normal = Normal::new(4);
         for (terms, effort) in &rows {
             normal.add(&[0, 1, 2, 3].map(|n| terms[n] * used[n]), *effort);
         }
-        normal.solve(0.0)
+        normal.solve()
     };
     let mut found = solve([1.0; 4]);
     if found[1] < 0.0 {

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use rustfft::FftPlanner;
 
+use super::Sample;
 use crate::Complex64;
-use crate::bench::Sample;
 use crate::linear::delta;
 
 /// Lines closer together than this share of their frequency are averaged.
@@ -23,7 +23,6 @@ const NOISE_NEIGHBOURS: usize = 8;
 
 /// The measured responses at one frequency.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Reading {
     /// The frequency.
     pub hz: f64,
@@ -52,16 +51,19 @@ pub struct Spectrum(Vec<Reading>);
 
 /// What the periods have in common.
 pub struct Conditions {
+    /// The time between samples.
     pub sample_s: f64,
+    /// The output that the test signal adds.
     pub amplitude: f64,
     /// The size of one count.
     pub count: f64,
+    /// Where the test signal has no more power.
     pub highest_hz: f64,
 }
 
 impl Spectrum {
     /// Each of two or more periods has one more sample at its end.
-    pub fn new(periods: &[&[Sample]], conditions: &Conditions) -> Self {
+    pub fn new(periods: &[Vec<Sample>], conditions: &Conditions) -> Self {
         let length = periods[0].len() - 1;
         let fft = FftPlanner::new().plan_fft_forward(length);
         let transform = |period: &[Sample], value: &dyn Fn(&[Sample; 2]) -> f64| {

@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::least_squares::{Normal, minimise, sum_of_squares};
-use crate::linear::{delta, ladder};
-use crate::{Complex64, Mode, Plant, Reading};
+use super::spectrum::Reading;
+use crate::least_squares::{Normal, minimise, sum_of_squares};
+use crate::linear::{Mode, Plant, delta, ladder};
+use crate::{Complex64, NotConverged};
 
 const MOST_MODES: usize = 3;
 /// No reading counts for more than if it were this exact.
@@ -21,7 +22,7 @@ const DRAG_UNIT: f64 = 10.0;
 const RIGID_UNKNOWNS: usize = 4;
 
 /// The plant nearest to `readings`, which a loop at `rate_hz` took. `guess` has no resonance.
-pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Plant {
+pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Result<Plant, NotConverged> {
     let error = |reading: &Reading| {
         let size = reading.plant.norm().max(guess.rigid(reading.hz).norm());
         reading.noise.hypot(FINEST_SHARE * size)
@@ -32,14 +33,15 @@ pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Plant {
         rate_hz,
     };
     // A resonance would drag a rigid model far off, so the first is sought from the guess.
-    let (mut best, mut start) = (data.refined(guess), guess.clone());
+    let ((mut best, mut outcome), mut start) = (data.refined(guess), guess.clone());
     while best.modes.len() < MOST_MODES {
         let mut candidates = vec![data.with_another_mode(&start)];
         if start != best {
             candidates.push(data.with_another_mode(&best));
         }
         let refined = candidates.iter().map(|plant| data.refined(plant));
-        let Some(next) = refined.min_by(|a, b| data.misfit(a).total_cmp(&data.misfit(b))) else {
+        let nearest = refined.min_by(|a, b| data.misfit(&a.0).total_cmp(&data.misfit(&b.0)));
+        let Some((next, next_outcome)) = nearest else {
             break;
         };
         let variance = (data.misfit(&next) / readings.len() as f64).max(1.0);
@@ -47,10 +49,10 @@ pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Plant {
         if !is_significant || next.modes.iter().any(|mode| mode.peak() < LEAST_PEAK) {
             break;
         }
-        (start, best) = (next.clone(), next);
+        (start, best, outcome) = (next.clone(), next, next_outcome);
     }
     best.modes.sort_by(|a, b| b.peak().total_cmp(&a.peak()));
-    best
+    outcome.map(|()| best)
 }
 
 struct Data<'a> {
@@ -95,7 +97,7 @@ impl Data<'_> {
                 normal.add(&terms.map(|term| term.re), re);
                 normal.add(&terms.map(|term| term.im), im);
             }
-            let solution = normal.solve(0.0);
+            let solution = normal.solve();
             mode.residue = solution[0];
             (normal.gain(&solution), mode)
         };
@@ -112,7 +114,8 @@ impl Data<'_> {
         plant
     }
 
-    fn refined(&self, plant: &Plant) -> Plant {
+    /// Even a fit that does not converge can show whether another is better.
+    fn refined(&self, plant: &Plant) -> (Plant, Result<(), NotConverged>) {
         let mut unknowns = vec![
             plant.peak_acceleration.ln(),
             plant.drag / DRAG_UNIT,
@@ -125,7 +128,8 @@ impl Data<'_> {
             let frequencies = [LOWEST_MODE_HZ, self.highest_hz()].map(f64::ln);
             ranges.extend([frequencies, DAMPINGS.map(f64::ln), [-3.0, 30.0]]);
         }
-        unpack(&minimise(unknowns, &ranges, |x| self.residuals(&unpack(x))))
+        let search = minimise(unknowns, &ranges, &|x| self.residuals(&unpack(x)));
+        (unpack(&search.unknowns), search.outcome)
     }
 }
 
