@@ -1,11 +1,10 @@
-//! Results that are told three ways at once: as JSON, as a summary and as a page with plots.
+//! A study's findings, as an outcome and as a page.
 
 use std::fmt::Display;
+use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 
-use serde_json::Value;
-use truefeed_files::{Problem, write_atomic};
-use truefeed_report::{Page, Plot};
+use truefeed_files::write_atomic;
 
 use crate::outcome::{Failure, Outcome};
 
@@ -16,63 +15,58 @@ pub struct ReportOption {
     pub report: Option<PathBuf>,
 }
 
-/// Gathers a command's results.
-#[derive(Default)]
-pub struct Findings {
-    title: String,
-    outcome: Outcome,
-    rows: Vec<[String; 2]>,
-    plots: Vec<Plot>,
-    last_plot: Option<Plot>,
+impl ReportOption {
+    /// Writes the page, if one is wanted.
+    pub fn finish(&self, findings: truefeed_report::Findings) -> Result<Outcome, Failure> {
+        if let Some(path) = &self.report {
+            write_atomic(path, findings.page().html())?;
+        }
+        Ok(findings.into())
+    }
 }
+
+impl Outcome {
+    /// Adds their keys, rows and warnings.
+    pub fn with(mut self, findings: truefeed_report::Findings) -> Self {
+        self.json.extend(findings.json);
+        let row = |outcome: Self, [label, value]: [String; 2]| outcome.row(label, value);
+        findings
+            .rows
+            .into_iter()
+            .fold(self, row)
+            .warn(findings.warnings)
+    }
+}
+
+impl From<truefeed_report::Findings> for Outcome {
+    fn from(findings: truefeed_report::Findings) -> Self {
+        Self::default().with(findings)
+    }
+}
+
+/// Findings that a command gathers itself.
+pub struct Findings(truefeed_report::Findings);
 
 impl Findings {
     pub fn new(title: impl Display) -> Self {
-        Self {
-            title: title.to_string(),
-            ..Self::default()
-        }
+        Self(truefeed_report::Findings::new(title))
     }
 
-    /// Adds the keys of this object to the JSON.
-    pub fn keys(&mut self, object: Value) {
-        self.outcome.json.extend(Outcome::new(object).json);
-    }
-
-    /// Adds a figure to the summary and the page.
-    pub fn row(&mut self, label: impl Display, value: impl Display) {
-        self.rows.push([label.to_string(), value.to_string()]);
-    }
-
-    pub fn warn(&mut self, warning: Problem) {
-        self.outcome.warnings.push(warning);
-    }
-
-    pub fn plot(&mut self, plot: Plot) {
-        self.plots.push(plot);
-    }
-
-    /// Sets the plot that closes the page.
-    pub fn last_plot(&mut self, plot: Plot) {
-        self.last_plot = Some(plot);
-    }
-
-    /// Writes the page, if one is wanted.
     pub fn finish(self, option: &ReportOption) -> Result<Outcome, Failure> {
-        let (mut outcome, mut page) = (self.outcome, Page::new(self.title));
-        for [label, value] in &self.rows {
-            outcome = outcome.row(label, value);
-            page = page.figure(label, value);
-        }
-        if let Some(path) = &option.report {
-            let plots = self.plots.iter().chain(&self.last_plot);
-            write_atomic(
-                path,
-                plots
-                    .fold(page.warnings(&outcome.warnings), Page::plot)
-                    .html(),
-            )?;
-        }
-        Ok(outcome)
+        option.finish(self.0)
+    }
+}
+
+impl Deref for Findings {
+    type Target = truefeed_report::Findings;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Findings {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
     }
 }

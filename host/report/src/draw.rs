@@ -13,7 +13,14 @@ const MARGIN: f64 = 12.0;
 const ROW: f64 = 20.0;
 const LINE_PX: f64 = 1.6;
 
-pub fn svg(plot: &Plot) -> String {
+impl Plot {
+    /// The plot as a whole SVG file, which can also stand inside HTML.
+    pub fn svg(&self) -> String {
+        svg(self)
+    }
+}
+
+fn svg(plot: &Plot) -> String {
     let legend = legend_places(plot);
     let top = legend.last().map_or(ROW, |(_, place)| place[1]) + ROW;
     let frame = Frame::new(plot, top);

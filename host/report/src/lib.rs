@@ -20,6 +20,7 @@ mod canvas;
 mod colour;
 mod decimator;
 mod draw;
+mod findings;
 mod frame;
 mod page;
 mod plot;
@@ -28,6 +29,7 @@ mod thinner;
 
 pub use axis::Axis;
 pub use decimator::Decimator;
+pub use findings::Findings;
 pub use page::Page;
 pub use plot::Plot;
 pub use text::{escape, significant};

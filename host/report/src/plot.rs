@@ -152,11 +152,6 @@ impl Plot {
         self
     }
 
-    /// The plot as a whole SVG file, which can also stand inside HTML.
-    pub fn svg(&self) -> String {
-        crate::draw::svg(self)
-    }
-
     fn with_series(
         mut self,
         name: String,
