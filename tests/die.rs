@@ -1,6 +1,5 @@
 //! `truefeed die`, from a spreadsheet to a program that other tools accept.
 
-use std::io::ErrorKind;
 use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
@@ -20,15 +19,11 @@ fn die<'a>(table: &'a str, options: &'a str, files: &[&'a str]) -> Vec<&'a str> 
         .collect()
 }
 
-/// The output of another program, or nothing if it is not installed.
-fn output_of(tool: &mut Command) -> Option<Output> {
-    match tool.stdin(Stdio::null()).output() {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            eprintln!("skipped: {} is not installed", tool.get_program().display());
-            None
-        }
-        output => Some(output.unwrap()),
-    }
+/// The output of another program, which must be installed.
+fn output_of(tool: &mut Command) -> Output {
+    let output = tool.stdin(Stdio::null()).output();
+    let name = tool.get_program().display();
+    output.unwrap_or_else(|error| panic!("cannot run {name}: {error}; run ./dev setup"))
 }
 
 #[test]
@@ -45,6 +40,7 @@ fn the_sample_is_finished_alike_from_every_format() {
     assert_eq!(result["passes"], 181);
     assert_eq!(result["warnings"], Value::Array(vec![]));
     assert!(number(&result["gouge_mm"]) <= 0.001);
+    assert!(number(&result["smoothing"]["largest_change_mm"]) <= 0.005);
     assert_near(&result["stock_mm"], number(&result["scallop_mm"]), 0.001);
     assert_near(&result["sizing"]["depth_mm"], 28.2, 1e-12);
 }
@@ -147,9 +143,7 @@ fn linuxcnc_reads_every_move() {
         json(&die(SAMPLE, options, &[&output]));
         let mut rs274 = Command::new("rs274");
         rs274.args(["-g", &output]).current_dir(scratch.path(""));
-        let Some(read) = output_of(rs274.env("HOME", scratch.path(""))) else {
-            return;
-        };
+        let read = output_of(rs274.env("HOME", scratch.path("")));
         let calls = String::from_utf8_lossy(&read.stdout);
         assert!(
             read.status.success() && calls.contains("PROGRAM_END"),
@@ -207,9 +201,7 @@ fn the_wheel_follows_the_sliders_in_a_browser() {
             "--virtual-time-budget=2000",
         ])
         .arg(format!("--user-data-dir={}", scratch.path("profile")));
-    let Some(shown) = output_of(chromium.arg(page)) else {
-        return;
-    };
+    let shown = output_of(chromium.arg(page));
     let shown = String::from_utf8(shown.stdout).unwrap();
     let seen = shown.split("SEEN").nth(1).expect("the page loads");
     let seen: Vec<(String, f64)> = serde_json::from_str(seen).expect("the script runs to its end");

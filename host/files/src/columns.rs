@@ -2,43 +2,49 @@
 
 use std::path::{Path, PathBuf};
 
-use csv::{ReaderBuilder, StringRecord, Trim};
-
-use crate::{Problem, read_text};
+use crate::{Delimited, Problem, Row, leading_number, read_text};
 
 const MAX_BYTES: u64 = 32 << 20;
 /// How many lines of titles and notes may stand above the header.
-const MAX_TITLE_LINES: usize = 100;
+const MAX_TITLE_LINES: u32 = 100;
+/// What a row of units holds for a column that it says nothing of, besides dashes.
+const NO_UNIT: [&str; 4] = ["", "n_a", "na", "none"];
 
 /// A table whose header gives each column a name and a unit, as `time_s` or `Time (s)`.
 ///
-/// Commas, semicolons or tabs may part the cells. Title lines, empty rows, `#` comments, a row of
+/// [`Delimited`] splits the cells. Title lines, empty rows, `#` comments, a row of
 /// units under the header and decimal commas are all understood.
 #[derive(Clone, Debug)]
 pub struct Columns {
     path: PathBuf,
     header_line: u32,
     names: Vec<String>,
-    rows: Vec<(u32, StringRecord)>,
+    rows: Vec<Row>,
 }
 
 impl Columns {
     /// Reads a file of at most 32 MiB. Its header is the first row that names one of `keys`.
     pub fn read(path: impl AsRef<Path>, keys: &[&str]) -> Result<Self, Problem> {
         let path = path.as_ref();
-        let text = read_text(path, MAX_BYTES)?.text;
-        let is_header = |line: &str, delimiter: u8| {
-            let names: Vec<_> = line.split(char::from(delimiter)).map(plain_name).collect();
+        let text = Delimited::new(&read_text(path, MAX_BYTES)?.text);
+        let rows: Result<Vec<Row>, _> = text.rows().collect();
+        let mut rows = rows.map_err(|problem| problem.in_file(path))?;
+        if let Some(row) = rows.iter().find(|row| text.open_quotation(row).is_some()) {
+            return Err(
+                Problem::error("a quotation opens here, and swallows the rows below it")
+                    .in_file(path)
+                    .at_line(row.line())
+                    .with_cure("close or remove the quotation mark"),
+            );
+        }
+        let is_header = |row: &Row| {
+            let names: Vec<_> = row.cells().map(plain_name).collect();
             let is_key = |name: &String| keys.iter().any(|key| unit_after(name, key).is_some());
             names.iter().filter(|name| !name.is_empty()).count() > 1 && names.iter().any(is_key)
         };
-        let titles = text.lines().take(MAX_TITLE_LINES).enumerate();
-        let headers = titles.flat_map(|(index, line)| {
-            let delimiters = b";\t,".iter().filter(move |&&d| is_header(line, d));
-            delimiters.map(move |&delimiter| (index, delimiter)).take(1)
-        });
+        let titles = rows.partition_point(|row| row.line() <= MAX_TITLE_LINES);
         // A title may mention a key too, but the header is nearer to the numbers.
-        let (index, delimiter) = headers.last().ok_or_else(|| {
+        let index = rows[..titles].iter().rposition(is_header).ok_or_else(|| {
             Problem::error("this table has no header that names its columns")
                 .in_file(path)
                 .with_cure(format!(
@@ -46,56 +52,36 @@ impl Columns {
                     keys.join("` or `")
                 ))
         })?;
-        let start: usize = text.split_inclusive('\n').take(index).map(str::len).sum();
-        let mut reader = ReaderBuilder::new();
-        reader
-            .delimiter(delimiter)
-            .has_headers(false)
-            .flexible(true)
-            .trim(Trim::All);
-        let body = &text[start..];
-        let (mut rows, mut line, mut counted) = (Vec::new(), index + 1, 0);
-        for record in reader.from_reader(body.as_bytes()).into_records() {
-            let record = record.map_err(|error| Problem::error(error.to_string()).in_file(path))?;
-            // A record's position lies before the empty lines above it.
-            let at = record
-                .position()
-                .map_or(0, |position| position.byte() as usize);
-            let at = body.len() - body[at..].trim_start_matches('\n').len();
-            line += body[counted..at].matches('\n').count();
-            counted = at;
-            if rows.is_empty() || !(record.as_slice().is_empty() || is_comment(&record[0])) {
-                rows.push((line as u32, record));
-            }
-        }
-        Self::from_rows(path, rows)
+        let mut body = rows.split_off(index + 1);
+        body.retain(|row| !(row.cells().all(str::is_empty) || is_comment(row.cell(0))));
+        Self::from_rows(path, &rows[index], body)
     }
 
-    fn from_rows(path: &Path, mut rows: Vec<(u32, StringRecord)>) -> Result<Self, Problem> {
-        let (header_line, header) = rows.remove(0);
-        let mut names: Vec<_> = header.iter().map(plain_name).collect();
+    fn from_rows(path: &Path, header: &Row, mut rows: Vec<Row>) -> Result<Self, Problem> {
+        let mut names: Vec<_> = header.cells().map(plain_name).collect();
         let is_unit = |cell: &str| {
-            cell.is_empty()
-                || cell
-                    .trim_start_matches(['(', '['])
-                    .starts_with(char::is_alphabetic)
+            !cell.starts_with('#')
+                && leading_number(cell).is_none_or(|(_, after)| after.starts_with('/'))
         };
-        if rows.first().is_some_and(|(_, row)| row.iter().all(is_unit)) {
-            for (name, unit) in names.iter_mut().zip(&rows.remove(0).1) {
-                if !name.ends_with(&format!("_{}", plain_name(unit))) {
-                    *name = plain_name(&format!("{name} {unit}"));
+        if rows.first().is_some_and(|row| row.cells().all(is_unit)) {
+            for (name, unit) in names.iter_mut().zip(rows.remove(0).cells().map(plain_name)) {
+                if !(NO_UNIT.contains(&unit.as_str()) || name.ends_with(&format!("_{unit}"))) {
+                    *name = format!("{name}_{unit}");
                 }
             }
         }
         let table = Self {
             path: path.to_owned(),
-            header_line,
+            header_line: header.line(),
             names,
             rows,
         };
-        let overflows =
-            |row: &StringRecord| row.iter().skip(header.len()).any(|cell| !cell.is_empty());
-        match table.rows.iter().position(|(_, row)| overflows(row)) {
+        let overflows = |row: &Row| {
+            row.cells()
+                .skip(table.names.len())
+                .any(|cell| !cell.is_empty())
+        };
+        match table.rows.iter().position(overflows) {
             Some(row) => Err(table
                 .row_problem(row, "this row has more cells than the header")
                 .with_cure("with decimal commas, part the cells by semicolons")),
@@ -138,15 +124,8 @@ impl Columns {
                 self.header_problem(format!("the unit of column `{name}` is missing or unknown"))
                     .with_cure(format!("name it {}", spellings.join(" or ")))
             })?;
-        let cells = || {
-            self.rows
-                .iter()
-                .map(|(_, row)| row.get(column).unwrap_or(""))
-        };
-        let has_points = self
-            .rows
-            .iter()
-            .any(|(_, row)| row.get(column).is_some_and(|cell| cell.contains('.')));
+        let cells = || self.rows.iter().map(|row| row.cell(column));
+        let has_points = cells().any(|cell| cell.contains('.'));
         let parse = |(row, cell): (usize, &str)| {
             let decimal = if has_points {
                 cell.to_owned()
@@ -165,10 +144,7 @@ impl Columns {
 
     /// An error at this row of numbers, counted from 0.
     pub fn row_problem(&self, row: usize, cause: impl Into<String>) -> Problem {
-        let line = self
-            .rows
-            .get(row)
-            .map_or(self.header_line, |(line, _)| *line);
+        let line = self.rows.get(row).map_or(self.header_line, Row::line);
         Problem::error(cause).in_file(&self.path).at_line(line)
     }
 

@@ -1,13 +1,14 @@
 //! Reading and writing users' files, and telling them what is wrong with one.
 //!
 //! - [`read_text`] and [`LineReader`] decode text as people really save it.
-//! - [`Columns`] reads a table of measurements.
+//! - [`Delimited`] splits a table saved as text, and [`Columns`] reads one of measurements.
 //! - [`Problem`] is an error or warning that says where, what and what to do.
 //! - [`AtomicFile`] and [`write_atomic`] never leave a half-written file.
 //! - [`nearest`] finds the name that a user probably meant.
 
 mod atomic;
 mod columns;
+mod delimited;
 mod encoding;
 mod lines;
 mod nearest;
@@ -17,6 +18,7 @@ mod text;
 
 pub use atomic::{AtomicFile, write_atomic};
 pub use columns::Columns;
+pub use delimited::{Delimited, Row, leading_number};
 pub use encoding::Encoding;
 pub use lines::{LineReader, MAX_LINE_BYTES, Mark};
 pub use nearest::nearest;

@@ -2,8 +2,8 @@
 
 use truefeed_files::Problem;
 
-use crate::smooth::{sizing_rows, smooth};
-use crate::spline::{Spline, resample};
+use crate::smooth::{Column, sizing_rows, smooth};
+use crate::spline::Spline;
 use crate::table::{Row, Spike};
 use crate::{Table, even_steps};
 
@@ -13,6 +13,8 @@ const MAX_DIE_RADIUS_MM: f64 = 2000.0;
 const MAX_STEPS: f64 = 7200.0;
 /// How close to its size the smoothed sizing section stays.
 const SIZING_BAND_MM: f64 = 0.001;
+/// No grinder resolves less than this.
+const NO_CHANGE_MM: f64 = 0.0001;
 /// Smoothing a table rounded to 0.01 mm changes it by much less than this.
 const SUSPECT_CHANGE_MM: f64 = 0.1;
 
@@ -44,6 +46,8 @@ pub struct Groove {
     splines: [Spline; 2],
     sizing: Sizing,
     largest_change: (f64, f64),
+    /// Every row has moved by no more than its last digit.
+    keeps_rounding: bool,
     table_warnings: Vec<Problem>,
     spike: Option<Spike>,
 }
@@ -60,10 +64,46 @@ pub(crate) struct Section {
 }
 
 impl Groove {
-    /// Smooths `table` for so many `rounds`, of which five are usual.
+    /// Smooths `table` for so many `rounds`, however far that moves it.
     pub fn new(table: &Table, die_radius_mm: f64, rounds: u32) -> Result<Self, Problem> {
+        let mut groove = Self::smoothed_by(table, die_radius_mm, rounds, |columns| {
+            let plain =
+                |column: &Column| smooth(&column.evened(&column.sizes), column.anchor, rounds);
+            (rounds, columns.each_ref().map(plain))
+        })?;
+        // With no smoothing, every row is taken at its word.
+        groove.spike.take_if(|_| rounds == 0);
+        Ok(groove)
+    }
+
+    /// Smooths `table` as much as its own rounding allows, up to the usual rounds.
+    pub fn within_rounding(table: &Table, die_radius_mm: f64) -> Result<Self, Problem> {
+        let usual = Self::usual_rounds(table);
+        Self::smoothed_by(table, die_radius_mm, usual, |[depth, width]| {
+            let mut fewer =
+                std::iter::successors(Some(usual), |&rounds| (rounds > 0).then_some(rounds / 2));
+            let fitted = fewer.find_map(|rounds| {
+                Some((
+                    rounds,
+                    [
+                        depth.within_rounding(rounds)?,
+                        width.within_rounding(rounds)?,
+                    ],
+                ))
+            });
+            fitted.unwrap_or_else(|| (0, [depth, width].map(|column| column.evened(&column.sizes))))
+        })
+    }
+
+    /// `smoother` gives the rounds that it made, and the two columns at even steps.
+    fn smoothed_by(
+        table: &Table,
+        die_radius_mm: f64,
+        most_rounds: u32,
+        smoother: impl FnOnce(&[Column; 2]) -> (u32, [Vec<f64>; 2]),
+    ) -> Result<Self, Problem> {
         let rows = &table.rows;
-        check(rows, die_radius_mm, rounds)?;
+        check(rows, die_radius_mm, most_rounds)?;
         let angles: Vec<f64> = rows.iter().map(|row| row.angle_deg).collect();
         let span_deg = [angles[0], angles[angles.len() - 1]];
         let steps = even_step_count(&angles);
@@ -72,12 +112,24 @@ impl Groove {
         let table_deg = [angles[*sizing_rows.start()], angles[*sizing_rows.end()]];
         let anchor = (((table_deg[0] + table_deg[1]) / 2.0 - span_deg[0]) / step_deg).round();
 
-        let tabulated = [0, 1].map(|column| {
-            let sizes: Vec<f64> = rows.iter().map(|row| row.size_mm[column]).collect();
-            resample(&angles, &sizes, even_steps(span_deg, steps))
+        let columns = [0, 1].map(|column| Column {
+            angles: &angles,
+            sizes: rows.iter().map(|row| row.size_mm[column]).collect(),
+            steps,
+            anchor: anchor as usize,
+            sizing_rows: sizing_rows.clone(),
+            rounding_mm: table.rounding_mm[column],
         });
-        let smoothed = [0, 1].map(|column| smooth(&tabulated[column], anchor as usize, rounds));
-        let splines = [0, 1].map(|column| Spline::new(span_deg[0], step_deg, &smoothed[column]));
+        let tabulated = columns
+            .each_ref()
+            .map(|column| column.evened(&column.sizes));
+        let (rounds, smoothed) = smoother(&columns);
+        let splines = [0, 1].map(|column| columns[column].spline(&smoothed[column]));
+        let is_within_rounding = |row: &Row| {
+            let moved = |i: usize| (splines[i].at(row.angle_deg).0 - row.size_mm[i]).abs();
+            (0..2).all(|i| moved(i) <= table.rounding_mm[i].max(NO_CHANGE_MM))
+        };
+        let keeps_rounding = rows.iter().all(is_within_rounding);
         let change = |angle_deg: f64, size_mm: [f64; 2]| {
             let [depth, width] = [0, 1].map(|i| (splines[i].at(angle_deg).0 - size_mm[i]).abs());
             depth.max(width)
@@ -110,9 +162,9 @@ impl Groove {
             splines,
             sizing,
             largest_change,
+            keeps_rounding,
             table_warnings: table.warnings.clone(),
-            // With no smoothing, every row is taken at its word.
-            spike: table.spike.clone().filter(|_| rounds > 0),
+            spike: table.spike.clone(),
         };
         groove.check_sizes()?;
         Ok(groove)
@@ -187,7 +239,8 @@ impl Groove {
                 to - from,
                 kept_to - kept_from
             );
-            warnings.push(Problem::warning(cause).with_cure("use fewer rounds of --smooth"));
+            let cure = format!("give --smooth fewer rounds than {}", self.rounds);
+            warnings.push(Problem::warning(cause).with_cure(cure));
         }
         let (change_mm, at_deg) = self.largest_change;
         if let Some(spike) = &self.spike {
@@ -198,6 +251,25 @@ impl Groove {
             warnings.push(Problem::warning(cause).with_cure(cure));
         }
         warnings
+    }
+
+    /// The most that smoothing moved a row, if any moved by more than the table's rounding.
+    pub(crate) fn off_table_mm(&self) -> Option<f64> {
+        (!self.keeps_rounding).then_some(self.largest_change.0)
+    }
+
+    /// The warning for that, unless [`Self::warnings`] has one.
+    pub(crate) fn off_table_warning(&self) -> Option<Problem> {
+        let is_told = self.spike.is_none() && self.largest_change.0 > SUSPECT_CHANGE_MM;
+        let cause = format!(
+            "smoothing moves the groove by {:.1} µm at {}°, which is more than the table's rounding",
+            1e3 * self.off_table_mm().filter(|_| !is_told)?,
+            self.largest_change.1
+        );
+        Some(
+            Problem::warning(cause)
+                .with_cure("leave out --smooth, or give the table in even steps"),
+        )
     }
 
     /// Refuses a row so far out of line that smoothing it in would spoil the die.

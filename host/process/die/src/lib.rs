@@ -8,7 +8,7 @@
 //! use truefeed_die::{Groove, Job, Plan, Spacing, Table};
 //!
 //! let table = Table::from_rows([[0.0, 30.0, 30.5], [10.0, 28.2, 28.3], [20.0, 28.2, 28.3]])?;
-//! let groove = Groove::new(&table, 217.0, 0)?;
+//! let groove = Groove::within_rounding(&table, 217.0)?;
 //! let plan = Plan::new(&groove, Job::new(50.0, 17.0, Spacing::StepDeg(5.0)))?;
 //! let program = plan.program(&mut |_| ())?;
 //! let verdict = plan.verify(&program, &mut |_| ())?;
@@ -30,6 +30,7 @@ mod scallop;
 mod smooth;
 mod spline;
 mod stl;
+mod summary;
 mod table;
 mod verify;
 

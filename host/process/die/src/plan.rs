@@ -64,6 +64,7 @@ impl<'a> Plan<'a> {
     /// What the user should know of the table, its smoothing and the wheel before grinding.
     pub fn warnings(&self) -> Vec<Problem> {
         let mut warnings = self.groove.warnings();
+        warnings.extend(self.groove.off_table_warning());
         let deepest_mm = self.groove.smoothed[0].iter().copied().fold(0.0, f64::max);
         let sunk_mm = deepest_mm - self.job.allowance_mm - self.job.wheel_radius_mm;
         if sunk_mm >= 0.0 {

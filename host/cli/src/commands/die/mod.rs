@@ -5,8 +5,7 @@ mod options;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
-use truefeed_die::{Groove, Plan, Progress, Table, Verdict};
+use truefeed_die::{Groove, Plan, Progress};
 use truefeed_files::{AtomicFile, Problem, read_text};
 
 use self::options::{JobArgs, TableArgs};
@@ -49,11 +48,10 @@ impl Args {
         self.check_paths()?;
         let table = self.table.read()?;
         let in_table = |problem: Problem| problem.in_file(&self.table.table);
-        let rounds = self
-            .table
-            .smooth
-            .unwrap_or_else(|| Groove::usual_rounds(&table));
-        let groove = Groove::new(&table, self.job.die_radius, rounds)?;
+        let groove = match self.table.smooth {
+            Some(rounds) => Groove::new(&table, self.job.die_radius, rounds)?,
+            None => Groove::within_rounding(&table, self.job.die_radius)?,
+        };
         // A misfit is often a mistyped row, which the table's warnings point to.
         let plan = Plan::new(&groove, self.job.job()).map_err(|error| {
             let mut problems: Vec<_> = groove.warnings().into_iter().map(in_table).collect();
@@ -79,7 +77,7 @@ impl Args {
         let verdict = with_bar("Verifying", |progress| plan.verify(&program, progress))
             .map_err(in_program)?;
 
-        let mut outcome = summary(&table, &groove, &plan, &verdict).warn(plan.warnings());
+        let mut outcome = Outcome::from(plan.summary(&table, &verdict));
         outcome
             .errors
             .extend(verdict.failures.iter().cloned().map(in_program));
@@ -154,86 +152,4 @@ fn resolved(path: &Path) -> PathBuf {
 fn with_bar<T>(task: &str, work: impl FnOnce(Progress) -> T) -> T {
     let bar = progress::bar(task, 1000);
     work(&mut |done| bar.set_position((done * 1000.0) as u64))
-}
-
-fn summary(table: &Table, groove: &Groove, plan: &Plan, verdict: &Verdict) -> Outcome {
-    let microns = |mm: f64| format!("{:.3} µm", mm * 1e3);
-    let (sizing, passed) = (groove.sizing(), verdict.failures.is_empty());
-    let ([from_deg, to_deg], [patch_length_mm, patch_width_mm]) =
-        (sizing.smoothed_deg, verdict.patch_mm);
-    Outcome::new(json!({
-        "passes": plan.passes(),
-        "step_deg": plan.step_deg(),
-        "scallop_mm": plan.scallop_mm(),
-        "gouge_mm": verdict.gouge_mm,
-        "stock_mm": verdict.stock_mm,
-        "lift_mm": verdict.lift_mm,
-        "verified": passed,
-        "chord_tolerance_mm": plan.job().chord_mm(),
-        "patch": { "length_mm": patch_length_mm, "width_mm": patch_width_mm },
-        "moves": verdict.moves,
-        "duration_s": verdict.duration_s,
-        "rows": table.rows().len(),
-        "smoothing": {
-            "rounds": groove.rounds(),
-            "largest_change_mm": groove.largest_change_mm(),
-            "at_deg": groove.largest_change_at_deg(),
-        },
-        "sizing": {
-            "depth_mm": sizing.depth_mm,
-            "half_width_mm": sizing.half_width_mm,
-            "from_deg": from_deg,
-            "to_deg": to_deg,
-            "length_mm": sizing.length_mm,
-            "scallop_mm": plan.sizing_scallop_mm(),
-        },
-    }))
-    .row(
-        "Table",
-        format!("{} rows: {}", table.rows().len(), table.origin()),
-    )
-    .row(
-        "Smoothing",
-        format!(
-            "{} rounds move it by at most {}, at {}°",
-            groove.rounds(),
-            microns(groove.largest_change_mm()),
-            groove.largest_change_at_deg()
-        ),
-    )
-    .row(
-        "Sizing section",
-        format!(
-            "{:.1} mm long, from {from_deg:.1}° to {to_deg:.1}°",
-            sizing.length_mm
-        ),
-    )
-    .row(
-        "Passes",
-        format!("{}, {:.3}° apart", plan.passes(), plan.step_deg()),
-    )
-    .row(
-        "Scallop",
-        format!(
-            "{}, and {} in the sizing section",
-            microns(plan.scallop_mm()),
-            microns(plan.sizing_scallop_mm())
-        ),
-    )
-    .row(
-        "Program",
-        format!(
-            "{} moves, {:.1} min at its feeds",
-            verdict.moves,
-            verdict.duration_s / 60.0
-        ),
-    )
-    .row("Chord tolerance", microns(plan.job().chord_mm()))
-    .row("Deepest gouge", microns(verdict.gouge_mm))
-    .row("Most stock left", microns(verdict.stock_mm))
-    .row(
-        "Contact patch",
-        format!("up to {patch_length_mm:.1} mm long and {patch_width_mm:.1} mm wide"),
-    )
-    .row("Verification", if passed { "passed" } else { "FAILED" })
 }

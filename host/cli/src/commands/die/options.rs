@@ -23,8 +23,8 @@ pub struct TableArgs {
     #[arg(long, help_heading = "Table", value_parser = PossibleValuesParser::new(["half", "full"])
         .map(|name| if name == "half" { Width::Half } else { Width::Full }))]
     width: Option<Width>,
-    /// Rounds of smoothing. More shorten the sizing section [default: 5, or more if the rows are under
-    /// 1° apart]
+    /// Rounds of plain smoothing, however far they move the table [default: smooth only within the
+    /// table's own rounding]
     #[arg(long, value_name = "ROUNDS", help_heading = "Table")]
     pub smooth: Option<u32>,
 }

@@ -14,7 +14,7 @@ impl Plan<'_> {
         let (groove, job, sizing) = (self.groove, &self.job, self.groove.sizing());
         let microns = |mm: f64| format!("{:.2} µm", mm * 1e3);
         let page = Page::new(title)
-            .figure("Verification", if verdict.failures.is_empty() { "passed" } else { "FAILED" })
+            .figure("Verification", verdict.word())
             .figure("Deepest gouge", microns(verdict.gouge_mm))
             .figure("Most stock left", microns(verdict.stock_mm))
             .figure("Passes", self.passes().to_string())

@@ -144,7 +144,7 @@ fn heading(lines: &[Line], column: usize) -> Heading {
             .iter()
             .map(|line| line.text(column))
             .collect::<Vec<_>>()
-            .join(" "),
+            .join("\n"),
     )
 }
 

@@ -4,9 +4,11 @@ mod delimited;
 mod heading;
 mod layout;
 mod number;
+mod order;
 mod rows;
 mod sheet;
 mod spike;
+mod unit;
 mod workbook;
 
 use std::path::Path;
@@ -52,6 +54,8 @@ pub(crate) struct Row {
 #[derive(Clone, Debug)]
 pub struct Table {
     pub(crate) rows: Vec<Row>,
+    /// What the last digit of the depths is worth, and that of the half-widths.
+    pub(crate) rounding_mm: [f64; 2],
     origin: String,
     pub(crate) warnings: Vec<Problem>,
     pub(crate) spike: Option<Spike>,

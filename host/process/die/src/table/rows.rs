@@ -1,46 +1,51 @@
 //! Reading and checking the numbers under the headings.
 
 use truefeed_files::Problem;
+use truefeed_report::significant;
 
-use super::heading::ROLES;
+use super::heading::{ROLES, unusual_unit};
 use super::layout::{Column, Layout};
-use super::number::{self, Unit};
+use super::number;
+use super::order::{Entry, put_in_order};
 use super::sheet::{Line, Sheet, letters, quoted};
+use super::unit::Unit;
 use super::{Row, Spike, Table, Width};
 
 const MAX_ANGLE_DEG: f64 = 720.0;
 const MAX_SIZE_MM: f64 = 1000.0;
 const MIN_SIZE_MM: f64 = 0.001;
-/// Angles closer than this are one angle.
-const SAME_DEG: f64 = 1e-6;
+/// Sizes with fewer digits than this are more likely exact than rounded.
+const COARSEST_ROUNDING_MM: f64 = 0.1;
 /// A pilger groove is nearly round. Beyond this ratio of its two sizes, one is likely doubled.
 const MOST_OVAL: f64 = 1.5;
-
-/// The angle, depth and width that one row of the sheet gives.
-#[derive(Clone, Copy)]
-struct Entry {
-    number: u32,
-    values: [f64; 3],
-}
 
 struct Reader<'a> {
     sheet: &'a Sheet,
     layout: &'a Layout,
     columns: [&'a Column; 3],
+    /// Those that the headings give.
+    units: [Option<Unit>; 3],
+    /// What the finest last digit of each column is worth.
+    last_places: [f64; 3],
     warnings: Vec<Problem>,
 }
 
 pub(super) fn read(sheet: &Sheet, layout: &Layout, width: Option<Width>) -> Result<Table, Problem> {
     let [angle, depth, across] = [0, 1, 2].map(|role| choose(sheet, layout, role));
     let columns = [angle?, depth?, across?];
+    let [angle, depth, across] =
+        [0, 1, 2].map(|role| headed_unit(sheet, layout, columns[role], role));
     let mut reader = Reader {
         sheet,
         layout,
         columns,
+        units: [angle?, depth?, across?],
+        last_places: [f64::INFINITY; 3],
         warnings: Vec::new(),
     };
     let mut entries = reader.entries()?;
-    reader.put_in_order(&mut entries)?;
+    put_in_order(sheet, columns[0].index, &mut entries)?;
+    reader.check_notes();
     let (share, name) = match reader.width(&entries, width)? {
         Width::Half => (1.0, "half-width"),
         Width::Full => (0.5, "full width"),
@@ -68,10 +73,13 @@ pub(super) fn read(sheet: &Sheet, layout: &Layout, width: Option<Width>) -> Resu
     });
     Ok(Table {
         rows,
+        rounding_mm: [reader.last_places[1], reader.last_places[2] * share]
+            .map(|mm| mm.min(COARSEST_ROUNDING_MM)),
         spike,
         origin: format!(
-            "angle, depth and {name} from columns {angle}, {depth} and {across}{}",
-            sheet.of_sheet()
+            "angle, depth and {name} from columns {angle}, {depth} and {across}{}{}",
+            sheet.of_sheet(),
+            reader.conversions()
         ),
         warnings: reader.warnings,
     })
@@ -106,7 +114,64 @@ fn choose<'a>(sheet: &Sheet, layout: &'a Layout, role: usize) -> Result<&'a Colu
         .with_cure("name the angle, depth and width to read, as in --columns A,B,C"))
 }
 
+fn headed_unit(
+    sheet: &Sheet,
+    layout: &Layout,
+    column: &Column,
+    role: usize,
+) -> Result<Option<Unit>, Problem> {
+    column.heading.unit(role).map_err(|name| {
+        let fault = format!(
+            "gives the {} in {}, which is no unit that it can be read in",
+            ROLES[role],
+            quoted(&name)
+        );
+        let known = ["deg, gon, rad, mrad or arcmin", "mm, cm, m, µm, in or thou"][role.min(1)];
+        (sheet.fault(layout.number, column.index, &fault))
+            .with_cure(format!("name one unit in the heading: {known}"))
+    })
+}
+
 impl Reader<'_> {
+    /// Tells of each column that is not in degrees or mm.
+    fn conversions(&self) -> String {
+        let told = |role: usize| {
+            let scale = self.units[role]?
+                .scale(role)
+                .filter(|scale| *scale != 1.0)?;
+            let (scale, unit) = (significant(scale, 4), ["°", " mm"][role.min(1)]);
+            Some(format!("; the {} in units of {scale}{unit}", ROLES[role]))
+        };
+        (0..3).filter_map(told).collect()
+    }
+
+    /// A title such as `All sizes in inches` may or may not speak of a column with no unit.
+    fn check_notes(&mut self) {
+        let is_note = |line: &&Line| {
+            self.columns
+                .iter()
+                .all(|column| number::parse(line.text(column.index)).is_none())
+        };
+        let notes = self.sheet.lines.iter().filter(is_note);
+        let mut cells = notes.flat_map(|line| line.cells.iter().map(|cell| (line.number, &cell.1)));
+        let found = cells.find_map(|(number, text)| {
+            let mut bare = (0..3).filter(|&role| self.units[role].is_none());
+            bare.find_map(|role| Some((number, role, unusual_unit(text, role)?)))
+        });
+        if let Some((number, role, word)) = found {
+            let cause = format!(
+                "row {number}{} speaks of {}, but the {} has no unit and is read in {}",
+                self.sheet.of_sheet(),
+                quoted(&word),
+                ROLES[role],
+                ["degrees", "mm"][role.min(1)]
+            );
+            let warning = Problem::warning(cause).at_line(number);
+            self.warnings
+                .push(warning.with_cure("name the unit in each column's heading"));
+        }
+    }
+
     fn fault(&self, number: u32, role: usize, fault: &str) -> Problem {
         self.sheet.fault(number, self.columns[role].index, fault)
     }
@@ -179,7 +244,7 @@ impl Reader<'_> {
     }
 
     /// In degrees or mm.
-    fn value(&self, number: u32, role: usize, text: &str) -> Result<f64, Problem> {
+    fn value(&mut self, number: u32, role: usize, text: &str) -> Result<f64, Problem> {
         let name = ROLES[role];
         let refuse = |fault: &str, cure: &str| Err(self.fault(number, role, fault).with_cure(cure));
         if text.is_empty() {
@@ -198,18 +263,16 @@ impl Reader<'_> {
                 &format!("enter the {name} as a plain number"),
             );
         };
-        let value = match (role, typed_unit.or(self.columns[role].heading.unit())) {
-            (_, None) => value,
-            (0, Some(Unit::Degrees(scale))) | (1.., Some(Unit::Millimetres(scale))) => {
-                value * scale
-            }
-            _ => {
-                return refuse(
-                    &format!("{holds} in a unit that the {name} cannot have"),
-                    "check the cell and its heading",
-                );
-            }
+        let Some(scale) = typed_unit
+            .or(self.units[role])
+            .map_or(Some(1.0), |unit| unit.scale(role))
+        else {
+            return refuse(
+                &format!("{holds} in a unit that the {name} cannot have"),
+                "check the cell and its heading",
+            );
         };
+        let (value, last_place) = (value * scale, number::last_place(text, value) * scale);
         let (range, unit) = match role {
             0 => (-MAX_ANGLE_DEG..=MAX_ANGLE_DEG, "°"),
             _ => (MIN_SIZE_MM..=MAX_SIZE_MM, " mm"),
@@ -222,56 +285,8 @@ impl Reader<'_> {
             );
             return refuse(&format!("{holds}, which is out of range"), &cure);
         }
+        self.last_places[role] = self.last_places[role].min(last_place);
         Ok(value)
-    }
-
-    /// Angles may rise or fall. One out of order is more likely mistyped than misplaced.
-    fn put_in_order(&self, entries: &mut Vec<Entry>) -> Result<(), Problem> {
-        entries.dedup_by(|a, b| a.values == b.values);
-        if entries.len() < 2 {
-            return Err(Problem::error(format!(
-                "the table{} has fewer than two rows of numbers",
-                self.sheet.of_sheet()
-            ))
-            .with_cure("give the depth and width at each angle, under the headings"));
-        }
-        let angle = |index: usize| entries[index].values[0];
-        let rises = (1..entries.len())
-            .filter(|&i| angle(i) > angle(i - 1))
-            .count();
-        let sense = if 2 * rises + 1 >= entries.len() {
-            1.0
-        } else {
-            -1.0
-        };
-        let ordered = |a: usize, b: usize| (angle(b) - angle(a)) * sense > SAME_DEG;
-        if let Some(i) = (1..entries.len()).find(|&i| !ordered(i - 1, i)) {
-            // Of the two, blame the one without which the order would hold.
-            let later_fits =
-                i + 1 < entries.len() && !ordered(i - 1, i + 1) && (i == 1 || ordered(i - 2, i));
-            let (bad, other) = if later_fits { (i - 1, i) } else { (i, i - 1) };
-            let fault = format!(
-                "holds {}°, which is out of order with {}° in row {}",
-                angle(bad),
-                angle(other),
-                entries[other].number
-            );
-            return Err(self
-                .fault(entries[bad].number, 0, &fault)
-                .with_cure("angles must all rise or all fall, and go on past 360° if need be"));
-        }
-        let last = entries.len() - 1;
-        let span_deg = (angle(last) - angle(0)).abs();
-        if !(1.0..=360.0 + SAME_DEG).contains(&span_deg) {
-            let fault = format!("makes the groove {span_deg}° long");
-            return Err(self
-                .fault(entries[last].number, 0, &fault)
-                .with_cure("a groove must span from 1° to 360°"));
-        }
-        if sense < 0.0 {
-            entries.reverse();
-        }
-        Ok(())
     }
 
     fn width(&self, entries: &[Entry], told: Option<Width>) -> Result<Width, Problem> {

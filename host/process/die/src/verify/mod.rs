@@ -43,6 +43,9 @@ pub struct Verdict {
     pub moves: usize,
     /// The time that the feed moves take.
     pub duration_s: f64,
+    /// How far smoothing has moved the surface from the table, if that is more than the table's
+    /// rounding. The other heights are from the smoothed surface, and do not hold it.
+    pub off_table_mm: Option<f64>,
     /// Why the program must not be run. It is empty if the program is good.
     pub failures: Vec<Problem>,
     pub(crate) profiles: Vec<Profile>,
@@ -50,6 +53,17 @@ pub struct Verdict {
     pub(crate) frames: Vec<Vec<Frame>>,
     /// Where the wheel is out of tolerance, along and across the groove.
     pub(crate) faults_deg: Vec<[f64; 2]>,
+}
+
+impl Verdict {
+    /// It in a few words.
+    pub(crate) fn word(&self) -> String {
+        match (self.failures.is_empty(), self.off_table_mm) {
+            (false, _) => "FAILED".into(),
+            (true, None) => "passed".into(),
+            (true, Some(mm)) => format!("passed, on a groove {:.1} µm off its table", 1e3 * mm),
+        }
+    }
 }
 
 /// A position of the wheel that is kept for the report.
@@ -134,6 +148,7 @@ impl Plan<'_> {
             }),
             moves: moves.len(),
             duration_s: moves.iter().map(|step| step.duration_s).sum(),
+            off_table_mm: groove.off_table_mm(),
             failures,
             profiles,
             frames,

@@ -103,3 +103,79 @@ fn a_fine_table_gets_enough_rounds_for_the_typical_wheel() {
         Plan::new(&groove, typical_job(5.0)).unwrap();
     }
 }
+
+/// A cubic that falls to a sizing section at 150°, with its sizes written to so many decimals.
+fn cubic_table(angles: impl Iterator<Item = f64>, decimals: usize) -> Table {
+    let row = |angle: f64| {
+        let size = 28.2 + 10.0 * (1.0 - angle / 150.0).max(0.0).powi(3);
+        format!("{angle},{size:.decimals$},{:.decimals$}\n", 1.02 * size)
+    };
+    let text = "angle,depth,half-width\n".to_owned() + &String::from_iter(angles.map(row));
+    Table::from_bytes(text.as_bytes(), &Default::default()).unwrap()
+}
+
+#[test]
+fn by_default_no_row_moves_by_more_than_its_rounding_and_the_wheel_still_fits() {
+    for (step, decimals) in [
+        (3.0, 6),
+        (5.0, 4),
+        (3.0, 3),
+        (4.0, 2),
+        (1.0, 2),
+        (0.1, 2),
+        (2.0, 1),
+    ] {
+        let angles = (0..=(200.0 / step) as u32).map(|row| f64::from(row) * step);
+        let groove = Groove::within_rounding(&cubic_table(angles, decimals), DIE_MM).unwrap();
+        let (change_mm, rounds) = (groove.largest_change_mm(), groove.rounds());
+        println!("{step}° {decimals}: {change_mm} in {rounds}");
+        assert!(change_mm <= 10f64.powi(-(decimals as i32)));
+        assert!(rounds >= 5 || decimals > 3);
+        assert_eq!(Plan::new(&groove, typical_job(5.0)).unwrap().warnings(), []);
+    }
+    let uneven = (0..70).map(|row| f64::from(3 * row + row % 3));
+    let groove = Groove::within_rounding(&cubic_table(uneven, 4), DIE_MM).unwrap();
+    assert!(
+        groove.largest_change_mm() <= 1e-4,
+        "{}",
+        groove.largest_change_mm()
+    );
+}
+
+#[test]
+fn the_default_is_about_as_smooth_as_five_plain_rounds() {
+    let groove = Groove::within_rounding(&sample_table(), DIE_MM).unwrap();
+    let roughness = |groove: &Groove| {
+        let sizes = Vec::from_iter((0..=100).map(|row| groove.size_mm(2.0 * f64::from(row))[1]));
+        let third = |[a, b, c, d]: &[f64; 4]| (d - 3.0 * c + 3.0 * b - a).powi(2);
+        sizes.array_windows().map(third).sum::<f64>().sqrt()
+    };
+    let raw = Groove::new(&sample_table(), DIE_MM, 0).unwrap();
+    assert!(roughness(&groove) < (1.5 * roughness(&sample())).min(roughness(&raw) / 8.0));
+    assert!(groove.largest_change_mm() <= 0.005 && groove.rounds() == 5);
+    assert!(groove.sizing().length_mm >= sample().sizing().length_mm);
+    assert!((1280..=1700).all(|at| groove.size_mm(f64::from(at) / 10.0)[0] > 28.199));
+}
+
+#[test]
+fn a_larger_shift_is_in_the_verdict() {
+    let table = cubic_table((0..=66).map(|row| f64::from(3 * row)), 6);
+    let groove = Groove::new(&table, DIE_MM, 5).unwrap();
+    let plan = Plan::new(&groove, typical_job(45.0)).unwrap();
+    let verdict = verify(&plan, &program(&plan));
+    // Five rounds add 5/4 of the second difference, which is 0.024 mm at the start.
+    let shift_mm = verdict.off_table_mm.unwrap();
+    assert_near(shift_mm, 1.25 * 0.024, 0.003);
+    let figure = format!("{:.1} µm", 1e3 * shift_mm);
+    let summary = plan.summary(&table, &verdict);
+    assert!(summary.rows.last().unwrap()[1].contains(&figure));
+    assert_says(&summary.warnings[0], &[&figure, "rounding"]);
+}
+
+#[test]
+fn a_mistyped_cell_is_named_by_default_too() {
+    let mut rows: Vec<_> = sample_table().rows().collect();
+    rows[30][1] = 30.17;
+    let groove = Groove::within_rounding(&Table::from_rows(rows).unwrap(), DIE_MM).unwrap();
+    assert_says(&groove.warnings()[0], &["cell B31"]);
+}

@@ -180,3 +180,73 @@ fn what_is_doubtful_gets_a_warning() {
         );
     }
 }
+
+fn headed(head: &str) -> Result<Table, truefeed_files::Problem> {
+    Table::from_bytes(
+        format!("{head}\n0,0.5,0.5\n200,0.5,0.75").as_bytes(),
+        &TableOptions::default(),
+    )
+}
+
+#[test]
+fn a_unit_is_converted_wherever_it_stands() {
+    for (head, degrees, mm) in [
+        ("angle (gon),depth,half-width", 0.9, 1.0),
+        ("angle_gradians,depth_dm,half_width_dm", 0.9, 100.0),
+        (
+            "angle [mrad],depth [thou],half-width [thou]",
+            0.18 / std::f64::consts::PI,
+            0.0254,
+        ),
+        (
+            "angle (arcmin),depth (ft),half-width (feet)",
+            1.0 / 60.0,
+            304.8,
+        ),
+        ("angle (°),depth (\"),half-width (\")", 1.0, 25.4),
+        ("angle °,depth ″,half-width ['']", 1.0, 25.4),
+        ("angle,depth (in) max,half-width in inches", 1.0, 25.4),
+        ("angle,depth,half-width\ngon,″,″", 0.9, 25.4),
+        ("angle (α),depth (H),half-width (nominal)\n-,-,-", 1.0, 1.0),
+        ("angle,depth (mm ±0.01),half-width (B/2)", 1.0, 1.0),
+    ] {
+        let table = headed(head).unwrap_or_else(|problem| panic!("{head}: {problem}"));
+        let last = table.rows().last().unwrap();
+        for (read, expected) in last.into_iter().zip([200.0 * degrees, 0.5 * mm, 0.75 * mm]) {
+            assert!((read / expected - 1.0).abs() < 1e-12, "{head}: {last:?}");
+        }
+        assert_eq!(
+            table.origin().contains("units of"),
+            [degrees, mm] != [1.0; 2]
+        );
+    }
+    let spaced = b"angle (gon) depth (in) half-width (in)\n0 1 1\n10 1 1";
+    let spaced = Table::from_bytes(spaced, &TableOptions::default()).unwrap();
+    assert_eq!(spaced.rows().last(), Some([9.0, 25.4, 25.4]));
+}
+
+#[test]
+fn any_other_unit_is_refused_by_name() {
+    for (head, cell, name) in [
+        ("angle (grad),depth,half-width", "A1", "`grad`"),
+        ("angle_rev,depth,half-width", "A1", "`rev`"),
+        ("angle ('),depth,half-width", "A1", "`'`"),
+        ("angle (\"),depth,half-width", "A1", "`\"`"),
+        ("angle,depth (lines),half-width", "B1", "`lines`"),
+        ("angle,depth in cubits,half-width", "B1", "`cubits`"),
+        ("angle,depth (%),half-width", "B1", "`%`"),
+        ("angle,depth (0.01 mm),half-width", "B1", "`0.01 mm`"),
+        ("angle,depth mm (x100),half-width", "B1", "`x100`"),
+        ("angle,depth,half-width\ndeg,mm,sun", "C1", "`sun`"),
+        (
+            "angle,depth (mm),half-width\ndeg,in,mm",
+            "B1",
+            "`mm and in`",
+        ),
+    ] {
+        assert_says(&headed(head).expect_err(head), &[cell, name]);
+    }
+    let titled = headed(&format!("All sizes in inches\n{HEAD}")).unwrap();
+    let warnings = Groove::new(&titled, DIE_MM, 0).unwrap().warnings();
+    assert_says(&warnings[0], &["row 1", "`inches`", "read in mm"]);
+}
