@@ -7,6 +7,7 @@
 use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
+use truefeed_control::least_squares::solve_complex;
 use truefeed_files::Problem;
 
 use crate::measurement::Line;
@@ -80,7 +81,7 @@ impl Measurement {
                 model.pole.im * peak_hz,
                 (-6.0 * model.pole.re).clamp(0.05, 0.4),
             )?;
-            model = model.refined(band);
+            model = model.refined(band)?;
         }
         let pole_hz = model.pole * peak_hz;
         let residue = model.numerator_at(-Complex64::I * model.pole);
@@ -151,7 +152,7 @@ impl Model {
     }
 
     /// One round of least squares on `N(f) + H·p = H·j·f`.
-    fn refined(&self, band: &[Line]) -> Self {
+    fn refined(&self, band: &[Line]) -> Option<Self> {
         let mut equations = [[Complex64::ZERO; 5]; 4];
         for line in band {
             let (frequency, weight) = (
@@ -177,22 +178,11 @@ impl Model {
                 }
             }
         }
-        let [constant, slope, bend, pole] = solve(equations);
-        Self {
+        let [constant, slope, bend, pole] = solve_complex(&equations)?;
+        Some(Self {
             centre_hz: self.centre_hz,
             pole,
             numerator: [constant, slope, bend],
-        }
+        })
     }
-}
-
-/// Gauss-Jordan elimination. The first three pivots are sums of squares, so none needs swapping.
-fn solve(mut equations: [[Complex64; 5]; 4]) -> [Complex64; 4] {
-    for index in 0..4 {
-        let pivot = equations[index].map(|term| term / equations[index][index]);
-        equations =
-            equations.map(|row| std::array::from_fn(|term| row[term] - row[index] * pivot[term]));
-        equations[index] = pivot;
-    }
-    equations.map(|row| row[4])
 }

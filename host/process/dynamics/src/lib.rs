@@ -18,6 +18,8 @@ mod mode;
 mod pulse;
 mod pulse_train;
 mod speeds;
+#[doc(hidden)]
+pub mod study;
 mod swing;
 
 pub use fit::Fit;

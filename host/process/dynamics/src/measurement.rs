@@ -165,6 +165,8 @@ fn time_step_s(table: &Columns) -> Result<f64, Problem> {
             ("ms", 1e-3),
             ("us", 1e-6),
             ("sec", 1.0),
+            ("seconds", 1.0),
+            ("msec", 1e-3),
             ("", 1.0),
         ],
     )?;

@@ -4,7 +4,6 @@ mod harmonic;
 mod pulse;
 mod structure;
 mod wheel;
-mod wheel_speeds;
 
 use crate::outcome::{Failure, Outcome};
 
@@ -34,11 +33,4 @@ impl Args {
             Force::Wheel(args) => args.run(),
         }
     }
-}
-
-/// A curve in even steps from 0 to `end`.
-fn curve(end: f64, value: impl Fn(f64) -> f64) -> impl Iterator<Item = [f64; 2]> {
-    const STEPS: u32 = 2000;
-    let along = (0..=STEPS).map(move |step| end * f64::from(step) / f64::from(STEPS));
-    along.map(move |at| [at, value(at)])
 }

@@ -1,12 +1,9 @@
 //! `truefeed dynamics pulse`.
 
-use serde_json::json;
-use truefeed_dynamics::Pulse;
-use truefeed_report::{Axis, Plot, significant};
+use truefeed_dynamics::study::{self, Length};
 
-use super::curve;
 use super::structure::Options;
-use crate::findings::{Findings, ReportOption};
+use crate::findings::ReportOption;
 use crate::numbers;
 use crate::outcome::{Failure, Outcome};
 
@@ -30,70 +27,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let mut findings = Findings::new("One pulse");
-        let (structure, ratio) = match self.duration_s {
-            Some(duration_s) => {
-                let structure = self.structure.resolve(&mut findings)?;
-                let ratio = duration_s * structure.mode.natural_hz();
-                (structure, ratio)
-            }
-            None => {
-                let given = self.structure.resolve_if_given(&mut findings)?;
-                let structure = given.map_or_else(|| self.structure.timeless(), Ok)?;
-                (structure, self.ratio.unwrap_or_default())
-            }
-        };
-        let mode = structure.mode;
-        let pulse = Pulse::new(mode, ratio)?;
-        findings.keys(json!({
-            "ratio": ratio,
-            "coefficient": pulse.coefficient(),
-            "residual": pulse.residual(),
-            "peak_mm": structure.mm(pulse.coefficient()),
-        }));
-        findings.row(
-            "Pulse",
-            format!("{} natural periods", significant(ratio, 4)),
+        let length = (self.duration_s).map_or(
+            Length::Periods(self.ratio.unwrap_or_default()),
+            Length::Seconds,
         );
-        findings.row(
-            "Dynamic coefficient",
-            structure.describe(pulse.coefficient()),
-        );
-        findings.row("Peak after the pulse", structure.describe(pulse.residual()));
-
-        let deflection = || Axis::linear("deflection", "× static");
-        let end = (ratio + 4.0).min(100.0);
-        findings.plot(
-            Plot::new(
-                "Motion",
-                Axis::linear("time", "natural periods"),
-                deflection(),
-            )
-            .line(
-                "",
-                curve(end, |periods| pulse.deflection(periods / mode.natural_hz())),
-            )
-            .x_band(0.0, ratio.min(end), "force"),
-        );
-        let end = (1.2 * ratio).clamp(1.5, 20.0);
-        let against_length = |value: fn(&Pulse) -> f64| {
-            curve(end, move |ratio| {
-                Pulse::new(mode, ratio).map_or(f64::NAN, |pulse| value(&pulse))
-            })
-        };
-        findings.plot(
-            Plot::new(
-                "Dynamic coefficient",
-                Axis::linear("length of the pulse", "natural periods"),
-                deflection(),
-            )
-            .line("at any time", against_length(Pulse::coefficient))
-            .dashed("after the pulse", against_length(Pulse::residual))
-            .scatter(
-                "this pulse",
-                (ratio <= end).then_some([ratio, pulse.coefficient()]),
-            ),
-        );
-        findings.finish(&self.report)
+        self.report
+            .finish(study::pulse(&self.structure.given(), length)?)
     }
 }

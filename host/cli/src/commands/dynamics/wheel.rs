@@ -1,13 +1,10 @@
 //! `truefeed dynamics wheel`.
 
-use serde_json::json;
-use truefeed_dynamics::PulseTrain;
+use truefeed_dynamics::study::{self, Wheel};
 use truefeed_files::Problem;
-use truefeed_report::{Axis, Plot, significant};
 
-use super::structure::{Options, Structure};
-use super::{curve, wheel_speeds};
-use crate::findings::{Findings, ReportOption};
+use super::structure::{Limit, Options};
+use crate::findings::ReportOption;
 use crate::numbers;
 use crate::outcome::{Failure, Outcome};
 
@@ -29,66 +26,68 @@ pub struct Args {
     #[command(flatten)]
     report: ReportOption,
     #[command(flatten)]
-    wheel: wheel_speeds::Options,
+    wheel: WheelOptions,
     #[command(flatten)]
     structure: Options,
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "The wheel, in place of the two times")]
+#[group(id = "wheel", args = ["diameter", "slots", "land_share", "rpm", "min_rpm", "max_rpm", "margin", "limit", "tolerance"])]
+struct WheelOptions {
+    /// The wheel's diameter
+    #[arg(long, value_name = "MM", value_parser = numbers::between(0.1, 1e4))]
+    diameter: Option<f64>,
+    /// How many slots it has
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    slots: Option<u32>,
+    /// The share of its rim that is land, such as 0.6
+    #[arg(long, value_name = "SHARE", value_parser = numbers::between(0.001, 1.0))]
+    land_share: Option<f64>,
+    /// Also show the steady state at this speed
+    #[arg(long, value_parser = numbers::between(1.0, 1e6))]
+    rpm: Option<f64>,
+    /// The lowest speed to map [default: a tenth of the highest]
+    #[arg(long, value_name = "RPM", value_parser = numbers::between(1.0, 1e6))]
+    min_rpm: Option<f64>,
+    /// The highest speed to map: the wheel's rating [default: 35 m/s at the rim]
+    #[arg(long, value_name = "RPM", value_parser = numbers::between(1.0, 1e6))]
+    max_rpm: Option<f64>,
+    /// A speed is safe only if those within this share of it are too [default: 0.03]
+    #[arg(long, value_name = "SHARE", value_parser = numbers::between(0.0, 0.5))]
+    margin: Option<f64>,
+    #[command(flatten)]
+    limit: Limit,
+}
+
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
-        let mut findings = Findings::new("A slotted wheel");
-        let structure = self.structure.resolve(&mut findings)?;
-        let times = match self.contact_s.zip(self.period_s) {
-            Some(times) => Some(times),
-            None => self.wheel.map(&structure, &mut findings)?,
+        let given = self.structure.given();
+        let findings = match self.contact_s.zip(self.period_s) {
+            Some((contact_s, period_s)) => study::pulse_train(&given, contact_s, period_s)?,
+            None => study::wheel(&given, &self.wheel.given()?)?,
         };
-        if let Some((contact_s, period_s)) = times {
-            steady_state(&structure, contact_s, period_s, &mut findings)?;
-        }
-        findings.finish(&self.report)
+        self.report.finish(findings)
     }
 }
 
-fn steady_state(
-    structure: &Structure,
-    contact_s: f64,
-    period_s: f64,
-    findings: &mut Findings,
-) -> Result<(), Problem> {
-    if contact_s > period_s {
-        let cause = format!("--contact-s is {contact_s}, longer than the --period-s of {period_s}");
-        return Err(Problem::error(cause).with_cure("the period is one land and one slot together"));
+impl WheelOptions {
+    fn given(&self) -> Result<Wheel, Problem> {
+        let (Some(diameter_mm), Some(slots), Some(land_share)) =
+            (self.diameter, self.slots, self.land_share)
+        else {
+            let cure = "give --diameter, --slots and --land-share, or --contact-s and --period-s";
+            return Err(Problem::error("the wheel is not fully described").with_cure(cure));
+        };
+        Ok(Wheel {
+            diameter_mm,
+            slots,
+            land_share,
+            rpm: self.rpm,
+            min_rpm: self.min_rpm,
+            max_rpm: self.max_rpm,
+            margin: self.margin,
+            limit: self.limit.given(),
+        })
     }
-    let train = PulseTrain::new(structure.mode, contact_s, period_s)?;
-    findings.keys(json!({
-        "peak": train.peak(),
-        "peak_to_peak": train.peak_to_peak(),
-        "peak_mm": structure.mm(train.peak()),
-    }));
-    let periods = period_s * structure.mode.natural_hz();
-    findings.row(
-        "Land to land",
-        format!("{} natural periods", significant(periods, 4)),
-    );
-    findings.row("Peak", structure.describe(train.peak()));
-    findings.row("Peak to peak", structure.describe(train.peak_to_peak()));
-    if train.peak().is_infinite() {
-        let warning = Problem::warning(
-            "this is an impact resonance, which has no steady state without damping",
-        );
-        findings.warn(warning.with_cure("give --damping, or change the period"));
-        return Ok(());
-    }
-    let [contact_ms, period_ms] = [contact_s, period_s].map(|time| 1e3 * time);
-    findings.plot(
-        Plot::new(
-            "Steady state",
-            Axis::linear("time", "ms"),
-            Axis::linear("deflection", "× static"),
-        )
-        .line("", curve(2.0 * period_ms, |ms| train.deflection(ms / 1e3)))
-        .x_band(0.0, contact_ms, "land")
-        .x_band(period_ms, period_ms + contact_ms, "land"),
-    );
-    Ok(())
 }

@@ -158,10 +158,31 @@ fn no_mode_is_found_where_there_is_none() {
 }
 
 #[test]
+fn a_row_of_units_is_read_whatever_stands_for_none() {
+    let mode = [300.0, 0.03, 7000.0];
+    let rows = tap(&[mode], 1);
+    let cells = |r: &[f64; 4]| format!("{},{},{}", r[0], r[1], r[3] / 9806.65);
+    for header in [
+        "Time (s),Force (N),Acceleration (g)\ns,-,g",
+        "Time,Force (N),Acceleration\n[s],[–],[g]",
+        "time_s,force_n,accel\nn/a,,g",
+    ] {
+        let text = csv(header, &rows, cells);
+        assert_mode(&fit(&text, None).unwrap(), mode);
+        let continental = text.replace(',', ";").replace('.', ",");
+        assert_mode(&fit(&continental, None).unwrap(), mode);
+    }
+    let spaced = csv("Time (s),Force (N),Acceleration (g)", &rows, cells).replace(',', "  ");
+    assert_mode(&fit(&spaced, None).unwrap(), mode);
+}
+
+#[test]
 fn a_bad_table_is_refused_at_its_line() {
     for (text, line, words) in [
         ("time_s,acceleration\n0,1\n1,2\n", 1, "unit"),
         ("time_s,accel_g\n# note\n0,1\n#N/A,2\n2,1\n", 4, "#N/A"),
+        ("time_s,accel_g\n-,m/s2\n0,1\n1,2\n", 1, "unit"),
+        ("time_s,accel_g,note\n0,1,\"a\n1,2,\n2,1,\n", 2, "quotation"),
         ("time_s,volts\n0,1\n1,2\n", 1, "motion"),
         ("title\ntime_s,accel_g\n\n0,1\n\n\n1,oops\n", 7, "oops"),
         ("time_s,accel_g\n0,0,1,5\n0,1,2,5\n", 2, "more cells"),

@@ -3,64 +3,51 @@
 use std::f64::consts::PI;
 
 use serde_json::json;
-use truefeed_dynamics::{Excitation, SpeedMap};
 use truefeed_files::Problem;
-use truefeed_report::{Axis, Plot, significant};
+use truefeed_report::{Axis, Findings, Plot, significant};
 
 use super::structure::{Limit, Structure};
-use crate::findings::Findings;
-use crate::numbers;
+use crate::{Excitation, SpeedMap};
 
 /// The rim speed that ordinary vitrified wheels are rated for.
 const USUAL_RIM_M_S: f64 = 35.0;
 const LISTED_ORDERS: u32 = 12;
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "The wheel, in place of the two times")]
-#[group(id = "wheel", args = ["diameter", "slots", "land_share", "rpm", "min_rpm", "max_rpm", "margin", "limit", "tolerance"])]
-pub struct Options {
-    /// The wheel's diameter
-    #[arg(long, value_name = "MM", value_parser = numbers::between(0.1, 1e4))]
-    diameter: Option<f64>,
-    /// How many slots it has
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    slots: Option<u32>,
-    /// The share of its rim that is land, such as 0.6
-    #[arg(long, value_name = "SHARE", value_parser = numbers::between(0.001, 1.0))]
-    land_share: Option<f64>,
-    /// Also show the steady state at this speed
-    #[arg(long, value_parser = numbers::between(1.0, 1e6))]
-    rpm: Option<f64>,
-    /// The lowest speed to map [default: a tenth of the highest]
-    #[arg(long, value_name = "RPM", value_parser = numbers::between(1.0, 1e6))]
-    min_rpm: Option<f64>,
-    /// The highest speed to map: the wheel's rating [default: 35 m/s at the rim]
-    #[arg(long, value_name = "RPM", value_parser = numbers::between(1.0, 1e6))]
-    max_rpm: Option<f64>,
-    /// A speed is safe only if those within this share of it are too [default: 0.03]
-    #[arg(long, value_name = "SHARE", value_parser = numbers::between(0.0, 0.5))]
-    margin: Option<f64>,
-    #[command(flatten)]
-    limit: Limit,
+/// A slotted wheel, and the speeds to study it at.
+#[derive(Clone, Copy, Debug)]
+pub struct Wheel {
+    /// Over its lands.
+    pub diameter_mm: f64,
+    /// How many it has.
+    pub slots: u32,
+    /// The share of its rim that is land.
+    pub land_share: f64,
+    /// A speed at which to show the steady state.
+    pub rpm: Option<f64>,
+    /// The lowest speed to map, in place of a tenth of the highest.
+    pub min_rpm: Option<f64>,
+    /// Its rating, in place of the usual one.
+    pub max_rpm: Option<f64>,
+    /// A speed is safe only if those within this share of it are too.
+    pub margin: Option<f64>,
+    /// What counts as safe.
+    pub limit: Limit,
 }
 
-impl Options {
-    /// Maps the speeds. With `--rpm`, it returns the contact time and the period there.
-    pub fn map(
+impl Wheel {
+    /// Maps the speeds. With an `rpm`, it returns the contact time and the period there.
+    pub(super) fn map(
         &self,
         structure: &Structure,
         findings: &mut Findings,
     ) -> Result<Option<(f64, f64)>, Problem> {
-        let (Some(diameter), Some(slots), Some(land_share)) =
-            (self.diameter, self.slots, self.land_share)
-        else {
-            return Err(
-                Problem::error("the wheel is not fully described").with_cure(
-                    "give --diameter, --slots and --land-share, or --contact-s and --period-s",
-                ),
-            );
-        };
-        let rim_m_s = |rpm: f64| PI * diameter * rpm / 60e3;
+        let Self {
+            diameter_mm,
+            slots,
+            land_share,
+            ..
+        } = *self;
+        let rim_m_s = |rpm: f64| PI * diameter_mm * rpm / 60e3;
         let max_rpm = self
             .max_rpm
             .unwrap_or((USUAL_RIM_M_S / rim_m_s(1.0)).floor());
@@ -114,6 +101,16 @@ impl Options {
                 "no speed from {min_rpm:.0} to {max_rpm:.0} rpm keeps the limit"
             ));
             findings.warn(warning.with_cure("use more slots, a lighter cut or a stiffer set-up"));
+        }
+        if let Some(rpm) = self.rpm.filter(|&rpm| rpm > max_rpm) {
+            let cause = format!(
+                "--rpm {rpm} is {:.0} m/s at the rim, and above the highest speed of {max_rpm} rpm",
+                rim_m_s(rpm)
+            );
+            findings.warn(
+                Problem::warning(cause)
+                    .with_cure("check the wheel's rating, and give it as --max-rpm"),
+            );
         }
         findings.plot(plot(&map, structure, limit));
         Ok(self.rpm.map(|rpm| {
