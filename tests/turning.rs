@@ -140,6 +140,25 @@ fn anticipation_beats_feedback_across_a_step() {
     assert_eq!(scratch.read("cuts.html").matches("<svg").count(), 4);
 }
 
+/// A thin tube near the lathe's top speed, where the force rises in 17 ms.
+#[test]
+fn an_entry_at_top_speed_keeps_its_size_as_expected() {
+    let scratch = Scratch::new();
+    let setup = scratch.write(
+        "tube.toml",
+        "[stock]\nsupport = 'chuck'\nmaterial = 'aluminium'\ndiameter = 16\nbore = 8\nlength = 70
+        [stiffness]\ncarriage = 30000\nheadstock = 60000
+        [force]\ncoefficient = 300\ndepth_exponent = 0.9",
+    );
+    let program = "G18 G7 G95\nG0 Z1\nX14\nS3500 M3\nG1 Z-3 F0.25\nX17\nM2";
+    let program = scratch.write("entry.ngc", program);
+    let (share, result) = compare(&program, &setup, &["--stiffness-error", "0"]);
+    assert!(share <= 0.05, "{result}");
+    let checked = json(&["check", &program, "--setup", &setup, "--machine", LATHE]);
+    let error_mm = number(&result["anticipation"]["error_mm"]);
+    assert_near(&checked["expected_error_mm"], error_mm, 0.001);
+}
+
 #[test]
 #[ignore = "six whole cuts take a minute; ./dev judge runs them"]
 fn judge_the_examples_with_the_stiffness_right_and_wrong() {

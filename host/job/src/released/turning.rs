@@ -8,7 +8,8 @@ impl Plan {
     /// Corrects the passes for the deflection of this set-up, and warns of its resonances.
     #[must_use]
     pub fn with_setup(self, setup: &Setup) -> Self {
-        self.with_stage(Box::new(Turning::new(setup)))
+        let stage = Turning::new(setup, &self.machine);
+        self.with_stage(Box::new(stage))
     }
 
     /// What the set-up's model expects of the program, once all of it has been read.

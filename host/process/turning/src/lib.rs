@@ -20,6 +20,8 @@ mod resonance;
 mod rewrite;
 mod setup;
 mod stage;
+#[doc(hidden)]
+pub mod study;
 
 pub use anticipate::{Anticipator, Forecast, Pass};
 pub use beam::Beam;

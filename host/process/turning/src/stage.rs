@@ -2,6 +2,7 @@
 
 use truefeed_files::Problem;
 use truefeed_gcode::Interpreter;
+use truefeed_machine::Machine;
 use truefeed_path::{Point, Step};
 use truefeed_stage::Stage;
 
@@ -12,16 +13,19 @@ pub struct Turning {
     anticipator: Option<Anticipator>,
     watch: ResonanceWatch,
     forecast: Option<Forecast>,
+    of_setup: Vec<Problem>,
 }
 
 impl Turning {
-    /// A stage for one pass over a program.
-    pub fn new(setup: &Setup) -> Self {
+    /// A stage for one pass over a program on `machine`.
+    pub fn new(setup: &Setup, machine: &Machine) -> Self {
         Self {
-            anticipator: (setup.turning.as_ref())
-                .map(|(work, cutting)| Anticipator::new(work, cutting)),
+            anticipator: (setup.turning.as_ref()).map(|(work, cutting)| {
+                Anticipator::new(work, cutting).on(machine, &setup.vibration)
+            }),
             watch: ResonanceWatch::new(setup.vibration),
             forecast: None,
+            of_setup: setup.warnings.clone(),
         }
     }
 
@@ -61,9 +65,8 @@ impl Stage for Turning {
 
     fn warnings(&self) -> Vec<Problem> {
         let of_cuts = self.forecast.iter().flat_map(|forecast| &forecast.warnings);
-        self.watch
-            .warnings()
-            .iter()
+        (self.of_setup.iter())
+            .chain(self.watch.warnings())
             .chain(of_cuts)
             .cloned()
             .collect()

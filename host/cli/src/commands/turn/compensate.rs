@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use truefeed_gcode::Probing;
 use truefeed_report::Page;
+use truefeed_turning::Anticipator;
 
 use crate::options::ProgramOptions;
 use crate::outcome::{Failure, Outcome};
@@ -39,8 +40,9 @@ impl Args {
         };
         let (work, cutting) = setup.require_turning()?;
         let name = job.program.name();
-        let (text, forecast) =
-            truefeed_turning::compensate(name, job.settings.clone(), work, cutting)?;
+        let anticipator = Anticipator::new(work, cutting).on(&job.machine, &setup.vibration);
+        let (text, mut forecast) = anticipator.rewrite(name, job.settings.clone())?;
+        forecast.warnings.splice(..0, setup.warnings.clone());
         output
             .write_all(text.as_bytes())
             .map_err(|error| output.problem(&error))?;

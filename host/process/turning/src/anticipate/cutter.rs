@@ -3,8 +3,8 @@
 use truefeed_files::Problem;
 
 use super::chip::Chip;
-use super::forecast::{Forecast, Pass, SAMPLE_SPACING};
-use super::knots::{Knot, Knots};
+use super::forecast::{Forecaster, Shortfall};
+use super::run::Cell;
 use crate::{Beam, Cutting, Support, Work};
 
 /// The cells of air that are followed beyond each end. Between centres, a pass may run out as far.
@@ -46,6 +46,8 @@ struct Crossing {
     cell: i64,
     /// X at its middle.
     x: f64,
+    /// X and Z at the edge by which the tool leaves it.
+    edge: [f64; 2],
     /// The share of the stroke that is done when the tool leaves it.
     leaves: f64,
 }
@@ -54,15 +56,11 @@ struct Crossing {
 pub struct Cutter {
     /// The work as it will really be: thicker than meant wherever the cap was reached.
     beam: Beam,
-    cutting: Cutting,
-    chip: Chip,
-    pass: Option<Pass>,
-    /// What is added to X where the last stroke ended.
-    pub offset: f64,
-    feed_ratio: f64,
+    pub cutting: Cutting,
+    pub chip: Chip,
     /// A tool has been inside the work.
     pub is_drilled: bool,
-    pub forecast: Forecast,
+    pub forecast: Forecaster,
     pub has_cut: bool,
 }
 
@@ -70,13 +68,10 @@ impl Cutter {
     pub fn new(work: &Work, cutting: &Cutting) -> Self {
         let beam = Beam::new(work);
         Self {
-            forecast: Forecast::new(beam.clone()),
+            forecast: Forecaster::new(beam.clone()),
             beam,
             cutting: cutting.clone(),
             chip: Chip::default(),
-            pass: None,
-            offset: 0.0,
-            feed_ratio: 1.0,
             is_drilled: false,
             has_cut: false,
         }
@@ -86,18 +81,13 @@ impl Cutter {
         self.beam.work()
     }
 
+    pub fn cell_mm(&self) -> f64 {
+        self.beam.cell_mm()
+    }
+
     pub fn corrects(&self, tool: Option<u32>) -> bool {
         let listed = self.cutting.correction.tools.as_ref();
         listed.is_none_or(|tools| tool.is_some_and(|tool| tools.contains(&tool)))
-    }
-
-    /// The tool leaves the cut.
-    pub fn lift(&mut self) {
-        self.chip.clear();
-        (self.offset, self.feed_ratio) = (0.0, 1.0);
-        if let Some(pass) = self.pass.take() {
-            self.forecast.end_pass(pass);
-        }
     }
 
     /// Warns of a rapid that meets the stock.
@@ -134,38 +124,33 @@ impl Cutter {
             for cell in cell(z)..cell(z + self.cutting.correction.tool_width_mm) {
                 self.has_cut |= radius < self.beam.radii(cell)[0];
                 self.beam.cut(cell, radius);
-                self.forecast.finished.cut(cell, radius);
+                self.forecast.so_far.finished.cut(cell, radius);
             }
         }
     }
 
-    /// Turns along the work at `feed` mm a revolution, which is infinite if the spindle is still.
-    pub fn turn(&mut self, stroke: Stroke, feed: f64) -> Result<Vec<Knot>, Problem> {
+    /// Turns along the work at `feed` mm a revolution, which is infinite if the spindle is still,
+    /// and adds the cells that it crosses.
+    pub fn turn(
+        &mut self,
+        stroke: Stroke,
+        [feed, rpm]: [f64; 2],
+        cells: &mut Vec<Cell>,
+    ) -> Result<(), Problem> {
         let [across, along] = stroke.travel();
         let axial_feed = feed * along / along.hypot(across);
-        let mut knots = Knots::new(self.offset);
         for crossing in self.crossings(stroke) {
             self.check(&crossing, feed)
                 .map_err(|problem| problem.at_line(stroke.line))?;
-            self.cross(&crossing, axial_feed, stroke.line);
-            knots.push(Knot {
-                along: crossing.leaves,
-                offset: self.offset,
-                feed_ratio: self.feed_ratio,
-            });
+            cells.push(self.cross(&crossing, [axial_feed, rpm], stroke.line));
         }
-        if !(-RUN_OUT_MM..self.work().length() + RUN_OUT_MM)
+        self.check_headstock(stroke)
+    }
+
+    /// Whether a stroke ends beyond the air that is followed.
+    pub fn runs_out(&self, stroke: Stroke) -> bool {
+        !(-RUN_OUT_MM..self.work().length() + RUN_OUT_MM)
             .contains(&(stroke.to[1] - self.beam.z_at(0.0)))
-        {
-            self.lift();
-        }
-        knots.push(Knot {
-            along: 1.0,
-            offset: self.offset,
-            feed_ratio: self.feed_ratio,
-        });
-        self.check_headstock(stroke)?;
-        Ok(knots.finish())
     }
 
     fn crossings(&self, stroke: Stroke) -> impl Iterator<Item = Crossing> + use<> {
@@ -183,71 +168,65 @@ impl Cutter {
             Crossing {
                 cell,
                 x: stroke.at(share(cell as f64 + 0.5))[0],
+                edge: stroke.at(share(leaves as f64)),
                 leaves: if is_last { 1.0 } else { share(leaves as f64) },
             }
         })
     }
 
-    fn cross(&mut self, crossing: &Crossing, programmed_feed: f64, line: u32) {
+    fn cross(&mut self, crossing: &Crossing, [feed, rpm]: [f64; 2], line: u32) -> Cell {
         let (radius, [outer, inner]) = (crossing.x.abs(), self.beam.radii(crossing.cell));
         let is_inside = outer > 0.0 && radius <= inner + 1e-3;
         self.is_drilled |= is_inside;
-        let met = if is_inside { 0.0 } else { outer };
-        let (law, limits) = (self.cutting.force, &self.cutting.correction);
-        self.feed_ratio = match limits.hold_force_n {
-            Some(force_n) if met > radius => {
-                let ratio = law.feed_for(force_n, met - radius) / programmed_feed;
-                FEED_STEP
-                    .powf(ratio.log(FEED_STEP).floor())
-                    .clamp(limits.feed_range[0], limits.feed_range[1])
-            }
-            _ => 1.0,
+        let z = self.beam.z_at(crossing.cell as f64 + 0.5);
+        let mut cell = Cell {
+            line,
+            leaves: crossing.leaves,
+            middle: [crossing.x, z],
+            edge: crossing.edge,
+            stock_radius: if is_inside { 0.0 } else { outer },
+            compliance_mm_n: 0.0,
+            feed,
+            rpm,
+            feed_ratio: 1.0,
+            correction: 0.0,
+            force_n: 0.0,
         };
+        cell.feed_ratio = self.holding_ratio(&cell);
         let cell_mm = self.beam.cell_mm();
-        let revolutions = (cell_mm / (programmed_feed * self.feed_ratio)).max(1e-9);
-        let (depth, cells) = self.chip.cross(met, revolutions, radius);
-        let (z, feed) = (self.beam.z_at(crossing.cell as f64 + 0.5), cells * cell_mm);
-        let (mut correction, mut left, mut force_n) = (0.0, 0.0, 0.0);
+        let revolutions = (cell_mm / (feed * cell.feed_ratio)).max(1e-9);
+        let (depth, crossed) = self.chip.cross(cell.stock_radius, revolutions, radius);
+        let mut left = 0.0;
         if depth > 0.0 {
-            // With the whole deflection made up, the depth cut is the nominal one.
-            let compliance = self.beam.compliance_mm_n(z);
-            let wanted = compliance * law.radial_n(depth, feed);
-            correction = wanted.min(limits.max_mm);
-            if wanted > correction {
-                left = law.deflection_mm(compliance, depth + correction, feed) - correction;
-                let cause = format!(
-                    "from Z{z:.1} the deflection passes the cap of {correction} mm, and leaves the work oversize"
-                );
-                let cure = "take a lighter cut, or raise `max_mm` in [correction]";
-                self.forecast
-                    .warn(line, Problem::warning(cause).with_cure(cure));
-            }
-            force_n = law.radial_n(depth - left, feed);
-            self.record(line, [z, correction, force_n]);
+            let feed = crossed * cell_mm;
+            cell.compliance_mm_n = self.beam.compliance_mm_n(z);
+            (cell.correction, left) = self.cutting.made_up(cell.compliance_mm_n, depth, feed);
+            cell.force_n = self.cutting.force.radial_n(depth - left, feed);
+            self.has_cut = true;
+        }
+        if left > 0.0 {
+            self.forecast.note(Shortfall::Cap, &cell, left);
         }
         if !is_inside {
             self.beam.cut(crossing.cell, radius + left);
-            self.forecast.finished.cut(crossing.cell, radius);
+            self.forecast.so_far.finished.cut(crossing.cell, radius);
         }
-        self.forecast.max_correction_mm = self.forecast.max_correction_mm.max(correction);
-        self.forecast.max_force_n = self.forecast.max_force_n.max(force_n);
-        self.offset = -correction.copysign(crossing.x);
+        cell
     }
 
-    fn record(&mut self, line: u32, sample: [f64; 3]) {
-        let spacing = SAMPLE_SPACING * self.beam.cells() as f64 * self.beam.cell_mm();
-        let pass = self.pass.get_or_insert_with(|| Pass {
-            line,
-            samples: Vec::new(),
-        });
-        if pass
-            .samples
-            .last()
-            .is_none_or(|last| (last[0] - sample[0]).abs() >= spacing)
-        {
-            pass.samples.push(sample);
+    /// What the feed is multiplied by to hold the force, if that is asked for.
+    fn holding_ratio(&mut self, cell: &Cell) -> f64 {
+        let (law, limits) = (self.cutting.force, &self.cutting.correction);
+        let Some(force_n) = limits.hold_force_n.filter(|_| cell.depth() > 0.0) else {
+            return 1.0;
+        };
+        let [least, most] = limits.feed_range;
+        let ratio = law.feed_for(force_n, cell.depth()) / cell.feed;
+        if ratio < least {
+            let force_n = law.radial_n(cell.depth(), least * cell.feed);
+            self.forecast.note(Shortfall::Force, cell, force_n);
         }
-        self.has_cut = true;
+        (FEED_STEP.powf(ratio.log(FEED_STEP).floor())).clamp(least, most)
     }
 
     /// Refuses a cut that the model cannot speak for.

@@ -1,8 +1,5 @@
 //! Keeps only the points of a correction that straight lines cannot stand in for.
 
-/// How far the lines may stray from the correction, in mm.
-const TOLERANCE: f64 = 0.0002;
-
 /// A place on a straight move.
 #[derive(Clone, Copy, Debug)]
 pub struct Knot {
@@ -14,7 +11,19 @@ pub struct Knot {
     pub feed_ratio: f64,
 }
 
+impl Default for Knot {
+    fn default() -> Self {
+        Self {
+            along: 0.0,
+            offset: 0.0,
+            feed_ratio: 1.0,
+        }
+    }
+}
+
 pub struct Knots {
+    /// How far the lines may stray from the correction, in mm.
+    tolerance: f64,
     kept: Vec<Knot>,
     anchor: Knot,
     latest: Option<Knot>,
@@ -25,13 +34,13 @@ pub struct Knots {
 impl Knots {
     const ANY_SLOPE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
-    pub fn new(offset: f64) -> Self {
+    pub fn new(offset: f64, tolerance: f64) -> Self {
         Self {
+            tolerance,
             kept: Vec::new(),
             anchor: Knot {
-                along: 0.0,
                 offset,
-                feed_ratio: 1.0,
+                ..Knot::default()
             },
             latest: None,
             slopes: Self::ANY_SLOPE,
@@ -52,8 +61,8 @@ impl Knots {
             (self.anchor, self.slopes) = (latest, Self::ANY_SLOPE);
         }
         self.slopes = [
-            self.slopes[0].max(slope(self.anchor, -TOLERANCE)),
-            self.slopes[1].min(slope(self.anchor, TOLERANCE)),
+            self.slopes[0].max(slope(self.anchor, -self.tolerance)),
+            self.slopes[1].min(slope(self.anchor, self.tolerance)),
         ];
         self.latest = Some(knot);
     }

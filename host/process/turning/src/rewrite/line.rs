@@ -1,9 +1,8 @@
 //! Writes the straight moves that take the place of one line.
 
-use truefeed_gcode::Notation;
+use truefeed_gcode::{Notation, Word, words};
 use truefeed_path::{Feed, Move, Point};
 
-use super::words::{self, Word};
 use crate::chords::corners;
 use crate::{X, Z};
 
@@ -28,13 +27,14 @@ impl Replacement {
             .strip_prefix('/')
             .map_or(("", line), |rest| ("/", rest));
         let is_motion =
-            |word: &Word| b"XZIKRP".contains(&word.letter) || word.is(b'G', &[1.0, 2.0, 3.0]);
-        let mut kept = words::split(line);
+            |word: &Word| has_letter(word, "XZIKRP") || is_code(word, 'G', &[1.0, 2.0, 3.0]);
+        let mut kept = words(line);
         // On a line with G64 or an M code, P is theirs.
         let keeps_p = self.arc_code.is_none();
-        kept.retain(|word| !is_motion(word) || (keeps_p && word.letter == b'P'));
-        let (after, before): (Vec<_>, Vec<_>) =
-            kept.into_iter().partition(|word| word.is(b'M', &STOPS));
+        kept.retain(|word| !is_motion(word) || (keeps_p && word.letter == Some('P')));
+        let (after, before): (Vec<_>, Vec<_>) = kept
+            .into_iter()
+            .partition(|word| is_code(word, 'M', &STOPS));
         let joined = |words: Vec<Word>| {
             words
                 .iter()
@@ -91,6 +91,14 @@ impl Replacement {
     }
 }
 
+fn has_letter(word: &Word, letters: &str) -> bool {
+    word.letter.is_some_and(|letter| letters.contains(letter))
+}
+
+fn is_code(word: &Word, letter: char, codes: &[f64]) -> bool {
+    word.letter == Some(letter) && word.number().is_some_and(|code| codes.contains(&code))
+}
+
 /// Always with a point, since some controllers read a whole number as thousandths.
 fn decimal(value: f64, places: usize) -> String {
     let text = format!("{:.places$}", value + 0.0);
@@ -103,11 +111,11 @@ fn decimal(value: f64, places: usize) -> String {
 
 /// `line` with the motion code `code`, unless it has one of its own.
 pub fn with_motion_code(line: &str, code: &str) -> String {
-    let words = words::split(line);
+    let words = words(line);
     let codes = [0.0, 1.0, 2.0, 3.0];
-    match words.iter().find(|word| b"XYZIJKR".contains(&word.letter)) {
-        Some(first) if !words.iter().any(|word| word.is(b'G', &codes)) => {
-            let at = first.text.as_ptr().addr() - line.as_ptr().addr();
+    match words.iter().find(|word| has_letter(word, "XYZIJKR")) {
+        Some(first) if !words.iter().any(|word| is_code(word, 'G', &codes)) => {
+            let at = first.span.start;
             format!("{}{code} {}", &line[..at], &line[at..])
         }
         _ => line.to_owned(),

@@ -4,13 +4,12 @@
 //! corrected moves.
 
 mod line;
-mod words;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use truefeed_files::{Problem, read_text};
-use truefeed_gcode::{Interpreter, Settings};
+use truefeed_gcode::{Interpreter, Notation, Settings};
 use truefeed_path::{Command, Curve, Feed, Move, Point, Step};
 
 use crate::chords::{corners, distance};
@@ -21,55 +20,75 @@ const MAX_BYTES: u64 = 16 << 20;
 /// More than the rounding of the numbers written, in mm.
 const ROUNDING: f64 = 0.0005;
 
-/// The corrected text of the program at `path`, and what the model expects of it.
+/// The corrected text of the program at `path`, and what the model expects of it, for a lathe that
+/// keeps its feed whatever X has to do. [`Anticipator::rewrite`] can allow for a real one.
 pub fn compensate(
     path: &Path,
-    mut settings: Settings,
+    settings: Settings,
     work: &Work,
     cutting: &Cutting,
 ) -> Result<(String, Forecast), Vec<Problem>> {
-    settings
-        .subroutine_folders
-        .insert(0, path.with_file_name(""));
-    let one = |problem: Problem| vec![problem.in_file(path)];
-    let text = read_text(path, MAX_BYTES).map_err(one)?.text;
-    let mut program = Interpreter::from_text(path, text.as_str(), settings.clone()).map_err(one)?;
-    let (mut anticipator, mut edits) = (Anticipator::new(work, cutting), Edits::default());
-    let mut corrected = Vec::new();
-    while let Some(step) = program.next() {
-        let step = step.map_err(|first| {
-            [first]
-                .into_iter()
-                .chain(program.by_ref().filter_map(Result::err))
-                .collect::<Vec<_>>()
-        })?;
-        let origin = program.to_work(Point::default()).map(|value| -value);
-        anticipator
-            .push(step.clone(), origin, &mut corrected)
-            .map_err(one)?;
-        if let Command::Move(motion) = &step.command {
-            let is_changed = corrected.last() != Some(&step);
-            edits
-                .note(step.line, motion, is_changed, &program, origin)
-                .map_err(one)?;
-        }
-        edits.extend(corrected.drain(..));
-    }
-    let mut forecast = anticipator.finish(&mut edits).map_err(one)?;
-    let own = forecast
-        .warnings
-        .into_iter()
-        .map(|warning| warning.in_file(path));
-    forecast.warnings = program.warnings().iter().cloned().chain(own).collect();
+    Anticipator::new(work, cutting).rewrite(path, settings)
+}
 
-    let (output, expected) = edits.apply(&text);
-    let written = Interpreter::from_text(path, output.as_str(), settings).map_err(one)?;
-    verify(written, &expected).map_err(|line| {
+impl Anticipator {
+    /// The corrected text of the program at `path`, and what the model expects of it.
+    pub fn rewrite(
+        mut self,
+        path: &Path,
+        mut settings: Settings,
+    ) -> Result<(String, Forecast), Vec<Problem>> {
+        settings
+            .subroutine_folders
+            .insert(0, path.with_file_name(""));
+        let one = |problem: Problem| vec![problem.in_file(path)];
+        let text = read_text(path, MAX_BYTES).map_err(one)?.text;
+        let mut program =
+            Interpreter::from_text(path, text.as_str(), settings.clone()).map_err(one)?;
+        let (mut edits, mut programmed) = (Edits::default(), Vec::new());
+        while let Some(step) = program.next() {
+            let step = step.map_err(|first| {
+                [first]
+                    .into_iter()
+                    .chain(program.by_ref().filter_map(Result::err))
+                    .collect::<Vec<_>>()
+            })?;
+            let origin = program.to_work(Point::default()).map(|value| -value);
+            if let Command::Move(motion) = &step.command {
+                programmed.push(Programmed {
+                    line: step.line,
+                    motion: motion.clone(),
+                    notation: program.notation(),
+                    origin,
+                });
+            }
+            self.push(step, origin, &mut edits).map_err(one)?;
+        }
+        let mut forecast = self.finish(&mut edits).map_err(one)?;
+        edits.compare(&programmed).map_err(one)?;
+        let own = forecast
+            .warnings
+            .into_iter()
+            .map(|warning| warning.in_file(path));
+        forecast.warnings = program.warnings().iter().cloned().chain(own).collect();
+
+        let (output, expected) = edits.apply(&text);
+        let written = Interpreter::from_text(path, output.as_str(), settings).map_err(one)?;
+        verify(written, &expected).map_err(|line| {
         one(Problem::error("this line cannot be replaced by its corrected moves")
             .at_line(line)
             .with_cure("write out the passes of loops, subroutines and cycles one by one, or use `run --setup`"))
     })?;
-    Ok((output, forecast))
+        Ok((output, forecast))
+    }
+}
+
+/// A move as the program has it.
+struct Programmed {
+    line: u32,
+    motion: Move,
+    notation: Notation,
+    origin: Point,
 }
 
 #[derive(Default)]
@@ -93,14 +112,27 @@ impl Extend<Step> for Edits {
 }
 
 impl Edits {
-    fn note(
-        &mut self,
-        line: u32,
-        motion: &Move,
-        is_changed: bool,
-        program: &Interpreter,
-        origin: Point,
-    ) -> Result<(), Problem> {
+    /// Finds the lines whose moves are no longer those of the program.
+    fn compare(&mut self, programmed: &[Programmed]) -> Result<(), Problem> {
+        let mut by_line = BTreeMap::<u32, [Vec<&Move>; 2]>::new();
+        for Programmed { line, motion, .. } in programmed {
+            by_line.entry(*line).or_default()[0].push(motion);
+        }
+        for (line, motion) in &self.moves {
+            by_line.entry(*line).or_default()[1].push(motion);
+        }
+        let changed = by_line.into_iter().filter(|(_, [old, new])| old != new);
+        let changed = BTreeSet::from_iter(changed.map(|(line, _)| line));
+        (programmed.iter()).try_for_each(|old| self.note(old, changed.contains(&old.line)))
+    }
+
+    fn note(&mut self, programmed: &Programmed, is_changed: bool) -> Result<(), Problem> {
+        let Programmed {
+            line,
+            ref motion,
+            notation,
+            origin,
+        } = *programmed;
         let arc_code = match motion.curve {
             Curve::Arc(arc) => Some(if arc.sweep_rad > 0.0 { "G3" } else { "G2" }),
             _ => None,
@@ -109,7 +141,7 @@ impl Edits {
             if let Some(code) = arc_code.filter(|_| self.has_lost_code) {
                 self.recoded.insert(line, code);
             }
-            self.has_lost_code &= self.replaced.contains_key(&line);
+            self.has_lost_code = false;
             return Ok(());
         }
         if matches!(motion.feed, Feed::Seconds(_)) {
@@ -121,7 +153,7 @@ impl Edits {
         }
         self.has_lost_code = true;
         let replacement = Replacement {
-            notation: program.notation(),
+            notation,
             origin,
             feed: motion.feed,
             arc_code,

@@ -2,6 +2,8 @@
 
 use truefeed_machine::reader::{Bound, Section};
 
+use super::has;
+
 /// The force of the cut, and what is done about it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -38,6 +40,8 @@ pub struct Correction {
     pub hold_force_n: Option<f64>,
     /// The least and most that it may make of the programmed feed.
     pub feed_range: [f64; 2],
+    /// The least share of the programmed feed at which a pass meets a step in its force.
+    pub least_feed: f64,
     /// The tools that turn the outside. With no list, all do.
     pub tools: Option<Vec<u32>>,
     /// How much a facing or grooving move clears, from the tip towards the tailstock.
@@ -45,6 +49,20 @@ pub struct Correction {
 }
 
 impl Cutting {
+    /// The correction for a chip, and the deflection that the cap then leaves.
+    pub(crate) fn made_up(&self, compliance_mm_n: f64, depth: f64, feed: f64) -> (f64, f64) {
+        // With the whole deflection made up, the depth cut is the nominal one.
+        let wanted = compliance_mm_n * self.force.radial_n(depth, feed);
+        let cap = self.correction.max_mm;
+        match wanted > cap {
+            true => (
+                cap,
+                self.force.deflection_mm(compliance_mm_n, depth + cap, feed) - cap,
+            ),
+            false => (wanted, 0.0),
+        }
+    }
+
     pub(super) fn read(file: &mut Section, has_stock: bool) -> Option<Self> {
         let force = file.table("force", ForceLaw::read);
         match (has_stock, force.is_some()) {
@@ -58,7 +76,13 @@ impl Cutting {
                 "this set-up has no [stock]",
                 "add it, with `support`, `diameter` and `length`",
             ),
-            _ => {}
+            (false, false) => {
+                for name in ["correction", "stiffness"] {
+                    let cause = format!("[{name}] does nothing without [stock] and [force]");
+                    file.warn_if_given(name, cause, "add them, or remove this table");
+                }
+            }
+            (true, true) => {}
         }
         let correction = file.table("correction", Correction::read);
         force.map(|force| Self { force, correction })
@@ -105,10 +129,15 @@ impl ForceLaw {
 
 impl Correction {
     fn read(section: &mut Section) -> Self {
+        if !has(section, "hold_force_n") {
+            let cause = "`feed_range` does nothing without `hold_force_n`";
+            section.warn_if_given("feed_range", cause, "add that, or remove this line");
+        }
         Self {
             max_mm: section.number("max_mm", Bound(0.0, 2.0)).unwrap_or(0.2),
             hold_force_n: section.number("hold_force_n", Bound(0.1, 1e6)),
             feed_range: (section.range("feed_range", Bound(0.01, 4.0))).unwrap_or([0.25, 1.0]),
+            least_feed: (section.number("least_feed", Bound(0.01, 1.0))).unwrap_or(0.1),
             tools: section.wholes("tools"),
             tool_width_mm: (section.number("tool_width_mm", Bound(0.0, 100.0))).unwrap_or(3.0),
         }

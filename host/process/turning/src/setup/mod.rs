@@ -27,6 +27,8 @@ pub struct Setup {
     pub turning: Option<(Work, Cutting)>,
     /// How the tool and work vibrate.
     pub vibration: Vibration,
+    /// Keys that it gives to no effect.
+    pub warnings: Vec<Problem>,
 }
 
 impl Setup {
@@ -46,9 +48,10 @@ impl Setup {
                 work.zip(cutting),
                 table,
                 file.table("vibration", vibration::Keys::read),
+                file.take_warnings(),
             )
         };
-        let (mut turning, table, vibration) = reader::read(text, path, read)?;
+        let (mut turning, table, vibration, warnings) = reader::read(text, path, read)?;
         if let (Some((work, _)), Some(table)) = (&mut turning, table) {
             work.table = Some(Table::read(&table, work).map_err(|problem| vec![problem])?);
         }
@@ -56,6 +59,7 @@ impl Setup {
         Ok(Self {
             path: path.to_owned(),
             turning,
+            warnings,
             vibration: vibration.map_err(|problem| vec![problem])?,
         })
     }

@@ -162,6 +162,17 @@ impl Work {
             }
             stock.is_present().then_some(work)
         });
+        let is_free = work
+            .as_ref()
+            .is_some_and(|work| work.support == Support::Chuck);
+        if is_free && stiffness.tailstock.is_finite() {
+            let cause = r#"`tailstock` does nothing with `support = "chuck"`"#;
+            file.warn(
+                "stiffness",
+                cause,
+                r#"remove it, or give `support = "chuck-centre"`"#,
+            );
+        }
         (work, table)
     }
 }

@@ -1,6 +1,7 @@
 //! The beam against textbook formulas, and the corrected steps and text against the beam.
 
 mod beams;
+mod lathes;
 mod passes;
 mod rewriting;
 mod setups;

@@ -153,6 +153,27 @@ fn the_cap_holds_and_is_warned_of() {
     );
     assert_eq!(forecast.warnings.len(), 1);
     assert_eq!(forecast.warnings[0].line(), Some(4));
+    // About 0.086 mm at mid-span, less the cap and what the thinner chip gives back.
+    assert!(
+        forecast.warnings[0].cause().contains("diameter 10"),
+        "{}",
+        forecast.warnings[0]
+    );
+}
+
+#[test]
+fn a_force_that_cannot_be_held_and_a_move_that_is_not_modelled_are_warned_of() {
+    let held = format!("{STEPPED}[correction]\nhold_force_n = 60");
+    for (setup, program, words) in [
+        (held.as_str(), "X18\nG1 Z-60", "gives 100 N at Z-50"),
+        (STEPPED, "X18\nG1 Z-9\nZ-20 C90", "not corrected"),
+    ] {
+        let warnings = correct(setup, program).unwrap().1.warnings;
+        assert!(
+            warnings.len() == 1 && warnings[0].cause().contains(words),
+            "{warnings:?}"
+        );
+    }
 }
 
 #[test]

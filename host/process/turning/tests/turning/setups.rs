@@ -86,3 +86,29 @@ fn a_bad_table_is_refused_at_its_line() {
         );
     }
 }
+
+#[test]
+fn keys_that_do_nothing_are_warned_of() {
+    let chucked = crate::SHAFT.replace("centres", "chuck");
+    for (text, key) in [
+        (
+            format!("{chucked}[stiffness]\ntailstock = 1000"),
+            "`tailstock`",
+        ),
+        (
+            format!("{chucked}[correction]\nfeed_range = [0.5, 1]"),
+            "`feed_range`",
+        ),
+        (
+            "[vibration]\nnatural_hz = 90\n[correction]\nmax_mm = 1".into(),
+            "[correction]",
+        ),
+    ] {
+        let warnings = crate::setup(&text).warnings;
+        assert!(
+            warnings.len() == 1 && warnings[0].cause().contains(key),
+            "{warnings:?}"
+        );
+    }
+    assert_eq!(crate::setup(&chucked).warnings, []);
+}
