@@ -1,30 +1,18 @@
-//! From a scanner's parameters to its estimator, laws and tables.
+//! A scanner's controller, in millimetres and seconds. `truefeed-control` synthesises it.
 
 use std::f64::consts::TAU;
 
 use truefeed_abi::galvo::{FINE_CELLS, SENSOR_BITS};
+use truefeed_control::galvo::{Rules, Scanner, Synthesis};
 
-use super::linear::Linear;
-use super::model::{Model, POSITION, SPEED};
-use super::observer::Observer;
-use super::tables::{FineCell, Tables, Worst};
+use super::fine::{FORMAT, FineCell};
 use super::{GalvoSetup, Law};
 use crate::Error;
 
-/// The linear law saturates at this error, unless something calls for a softer one.
-const LINEAR_ZONE_COUNTS: f64 = 8.0;
-/// The highest derived bandwidth, in radians a tick.
-const FASTEST: f64 = 0.15;
-/// How much faster the estimator is than such a law.
-const ESTIMATOR_LEAD: f64 = 1.5;
 /// The range of any bandwidth, in radians a tick.
 const BANDWIDTHS: [f64; 2] = [1e-4, 0.5];
-/// The linear law's bandwidth stays below this share of the resonance.
-const RESONANCE_SHARE: f64 = 0.4;
 /// Jumps of up to this many linear zones are left to the linear law.
 const SMALL_JUMP_ZONES: f64 = 3.0;
-/// Rounding to a count, rms.
-const QUANTISATION_NOISE: f64 = 0.29;
 
 /// Why no controller fits a scanner.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -55,10 +43,8 @@ pub(super) fn require(holds: bool, cause: &str, cure: &str) -> Result<(), Design
 pub struct Design {
     pub(super) setup: GalvoSetup,
     pub(super) rate_hz: f64,
-    pub(super) model: Model,
-    pub(super) observer: Observer,
-    pub(super) linear: Linear,
-    pub(super) tables: Tables,
+    pub(super) synthesis: Synthesis,
+    fine: Vec<[FineCell; FINE_CELLS]>,
     estimator_omega: f64,
 }
 
@@ -66,15 +52,9 @@ impl Design {
     /// Synthesises the controller, and checks that the card can hold it.
     pub fn new(setup: &GalvoSetup, rate_hz: f64) -> Result<Self, DesignError> {
         check(setup, rate_hz)?;
-        let model = Model::new(setup, rate_hz);
-        let stiff = (model.acceleration() / LINEAR_ZONE_COUNTS)
-            .sqrt()
-            .min(FASTEST);
-        let soft = model.resonance.map_or(stiff, |mode| RESONANCE_SHARE * mode);
-        let given = |hz: Option<f64>| hz.map(|hz| TAU * hz / rate_hz);
-        let omega = given(setup.bandwidth_hz).unwrap_or(stiff.min(soft));
-        let estimator_omega =
-            given(setup.estimator_hz).unwrap_or(ESTIMATOR_LEAD * stiff.max(omega));
+        let scanner = in_counts_and_ticks(setup, rate_hz);
+        let given = [setup.bandwidth_hz, setup.estimator_hz].map(|hz| Some(TAU * hz? / rate_hz));
+        let [omega, estimator_omega] = scanner.bandwidths(given);
         let [slowest, fastest] = BANDWIDTHS;
         require(
             [omega, estimator_omega]
@@ -87,18 +67,16 @@ impl Design {
                 fastest * rate_hz / TAU
             ),
         )?;
-        let observer = match setup.head {
-            Some(_) => Observer::default(),
-            None => Observer::new(&model, estimator_omega),
-        };
-        let span = (setup.field[1] - setup.field[0]) * setup.counts_per_unit;
+        let synthesis = Synthesis::new(scanner, [omega, estimator_omega], FORMAT);
+        let synthesis = synthesis.map_err(|error| DesignError {
+            cause: format!("no stable controller fits this galvo: {error}"),
+            cure: "check the units in [galvo], and give its resonance some damping".into(),
+        })?;
         let design = Self {
             setup: *setup,
             rate_hz,
-            tables: Tables::new(&worst(setup, &model, &observer, omega), span, omega),
-            linear: Linear::new(&model, omega),
-            model,
-            observer,
+            fine: FineCell::table(&synthesis.tables),
+            synthesis,
             estimator_omega,
         };
         // The beat is not known yet, and an endless one leaves out the only term that needs it.
@@ -112,12 +90,26 @@ impl Design {
     pub fn best_linear_hz(&self, distance: f64) -> f64 {
         let [size, band] = [distance.abs(), self.setup.settle_band].map(|mm| self.counts(mm));
         // Half the band is left for the estimator's errors.
-        self.hertz(Linear::tuned(&self.model, self.linear.omega, size, band / 2.0).omega)
+        let Synthesis { model, linear, .. } = &self.synthesis;
+        self.hertz(linear.tuned(model, size, band / 2.0).omega)
+    }
+
+    /// The mean time from the start of one mirror's jump until the card takes both to have arrived.
+    /// The sign of `distance` matters, as the band is a count wider above the target.
+    pub fn jump_s(&self, distance: f64) -> f64 {
+        let rules = Rules {
+            small_jump: self.counts(self.small_jump()),
+            fine_ticks: self.fine_ticks(),
+            band: self.arrival_band(),
+            stay_ticks: self.stay_ticks(),
+            longest_ticks: self.longest_jump_ticks(),
+        };
+        self.synthesis.jump_ticks(self.counts(distance), &rules) / self.rate_hz
     }
 
     /// The linear law's bandwidth.
     pub fn bandwidth_hz(&self) -> f64 {
-        self.hertz(self.linear.omega)
+        self.hertz(self.synthesis.linear.omega)
     }
 
     /// The speed estimator's.
@@ -136,34 +128,38 @@ impl Design {
 
     /// How far the spring holds a mirror from a command at the field's far edge.
     pub fn static_error(&self) -> f64 {
-        let load = self.setup.spring * self.model.acceleration();
-        load * self.linear.droop(&self.model, &self.observer.bias) / self.setup.counts_per_unit
+        let load = self.setup.spring * self.synthesis.model.acceleration();
+        load * self
+            .synthesis
+            .linear
+            .droop(&self.synthesis.model, &self.synthesis.observer.bias)
+            / self.setup.counts_per_unit
     }
 
     /// Pairs of a speed and the distance left at which a mirror up to that fast stops accelerating.
     pub fn accelerate_table(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.by_speed(&self.tables.accelerate)
+        self.by_speed(&self.synthesis.tables.accelerate)
     }
 
     /// Pairs of a speed and the distance left within which a mirror up to that fast brakes.
     pub fn brake_table(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.by_speed(&self.tables.brake)
+        self.by_speed(&self.synthesis.tables.brake)
     }
 
     /// A row for each distance from zero up. Each has a cell for each speed towards the target,
     /// with zero in its middle.
     pub fn fine_table(&self) -> &[[FineCell; FINE_CELLS]] {
-        &self.tables.fine
+        &self.fine
     }
 
     /// The distance and the speed that a cell of the fine table spans.
     pub fn fine_cell_size(&self) -> [f64; 2] {
-        let [distance, speed] = self.tables.cell_size();
+        let [distance, speed] = self.synthesis.tables.cell_size();
         [distance, speed * self.rate_hz].map(|counts| counts / self.setup.counts_per_unit)
     }
 
     fn by_speed(&self, table: &[f64]) -> impl Iterator<Item = [f64; 2]> {
-        let step = self.tables.speed_step * self.rate_hz;
+        let step = self.synthesis.tables.speed_step * self.rate_hz;
         table.iter().zip(1..).map(move |(&distance, n)| {
             [f64::from(n) * step, distance].map(|counts| counts / self.setup.counts_per_unit)
         })
@@ -210,24 +206,18 @@ fn check(setup: &GalvoSetup, rate_hz: f64) -> Result<(), DesignError> {
     )
 }
 
-fn worst(setup: &GalvoSetup, model: &Model, observer: &Observer, omega: f64) -> Worst {
-    let doubt = setup.gain_tolerance + setup.spring;
-    let lag_doubt = setup.time_constant_tolerance;
-    let unmodelled = (doubt + lag_doubt) * model.acceleration();
-    let noise = 2.0 * setup.noise_counts.hypot(QUANTISATION_NOISE);
-    let error =
-        |state: usize| unmodelled * observer.bias[state].abs() + noise * observer.noise[state];
-    // A parabola that ends this far short touches the line along which the linear law glides home.
-    let tangent = model.acceleration() / (2.0 * omega * omega);
-    let band = setup.settle_band * setup.counts_per_unit;
-    Worst {
-        weak_speed: model.top_speed * (1.0 - doubt),
-        strong_speed: model.top_speed * (1.0 + doubt),
-        time_constant: model.time_constant * (1.0 + lag_doubt),
-        acceleration: model.acceleration() * (1.0 + doubt) / (1.0 - lag_doubt),
-        speed_error: error(SPEED),
-        delay: model.delay + 0.5,
-        // The card measures the distance left in whole counts.
-        zone: tangent.min(band / 4.0) + error(POSITION) + 1.0,
+fn in_counts_and_ticks(setup: &GalvoSetup, rate_hz: f64) -> Scanner {
+    Scanner {
+        span: (setup.field[1] - setup.field[0]) * setup.counts_per_unit,
+        top_speed: setup.top_speed * setup.counts_per_unit / rate_hz,
+        time_constant: setup.time_constant_s * rate_hz,
+        gain_tolerance: setup.gain_tolerance,
+        time_constant_tolerance: setup.time_constant_tolerance,
+        resonance: (setup.resonance).map(|mode| [TAU * mode.hz / rate_hz, mode.damping]),
+        amplifier_lag: setup.amplifier_lag_s * rate_hz,
+        spring: setup.spring,
+        noise: setup.noise_counts,
+        settle_band: setup.settle_band * setup.counts_per_unit,
+        is_head: setup.head.is_some(),
     }
 }

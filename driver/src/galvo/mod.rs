@@ -1,4 +1,4 @@
-//! A galvo scanner, and the synthesis of its controller. `docs/galvo.md` gives the method.
+//! A galvo scanner, and its controller as the card holds it. `docs/galvo.md` gives the method.
 //!
 //! ```
 //! use truefeed_driver::galvo::{Design, GalvoSetup};
@@ -9,18 +9,13 @@
 //! # Ok::<(), truefeed_driver::galvo::DesignError>(())
 //! ```
 
-mod arrival;
 mod design;
-mod linear;
-mod matrix;
-mod model;
-mod observer;
+mod fine;
 mod phase;
 mod registers;
 mod setup;
-mod tables;
 
 pub use design::{Design, DesignError};
+pub use fine::FineCell;
 pub use phase::Phase;
 pub use setup::{Deflector, GalvoSetup, Head, Law, Resonance};
-pub use tables::FineCell;

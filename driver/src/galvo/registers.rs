@@ -6,9 +6,9 @@ use truefeed_abi::galvo::{self as abi, factor, sum};
 use truefeed_abi::registers::control::galvo_mode;
 use truefeed_abi::registers::galvo::*;
 use truefeed_abi::{Field, Register};
+use truefeed_control::galvo::{AMPLIFIER, FLEX, FLEX_SPEED, POSITION, SENSED, SPEED};
 
 use super::design::require;
-use super::model::{AMPLIFIER, FLEX, FLEX_SPEED, POSITION, SENSED, SPEED};
 use super::{Design, DesignError, Head, Law};
 
 /// The fraction bits that the amplifier's estimate is given.
@@ -28,12 +28,12 @@ impl Design {
                 .map(|&at| at.min(LARGEST_COUNT) as u64)
                 .collect()
         };
-        let cells = self.tables.fine.as_flattened().chunks(2);
+        let cells = self.fine_table().as_flattened().chunks(2);
         let cells = cells.map(|pair| pair[0].encode() | pair[1].encode() << 16);
         let arrays: [(Register, Vec<u64>); 4] = [
             (COEFFICIENTS, self.coefficients(beat_ticks)?),
-            (ACCELERATE_TABLE, counts(&self.tables.accelerate)),
-            (BRAKE_TABLE, counts(&self.tables.brake)),
+            (ACCELERATE_TABLE, counts(&self.synthesis.tables.accelerate)),
+            (BRAKE_TABLE, counts(&self.synthesis.tables.brake)),
             (FINE_TABLE, cells.collect()),
         ];
         let arrays = arrays.into_iter();
@@ -58,7 +58,7 @@ impl Design {
     }
 
     pub(super) fn settings(&self) -> Result<[(Register, u64); 9], DesignError> {
-        let (setup, tables) = (&self.setup, &self.tables);
+        let (setup, tables) = (&self.setup, &self.synthesis.tables);
         let whole = |value: f64, most: u64| (value.ceil() as u64).min(most);
         let counts = |mm: f64| whole(self.counts(mm), LARGEST_COUNT as u64);
         let [low, high] = setup.field.map(|mm| self.counts(mm).round() as i64 as u64);
@@ -72,8 +72,9 @@ impl Design {
 
         // Rounding leaves the estimates this much short of rest.
         let stuck_speed = 2f64.powi(-abi::POSITION_FRACTION_BITS);
-        let deadband =
-            stuck_speed * self.linear.at_rest(&self.model)[1] * self.scale(sum::LINEAR, 1.0);
+        let deadband = stuck_speed
+            * self.synthesis.linear.at_rest(&self.synthesis.model)[1]
+            * self.scale(sum::LINEAR, 1.0);
         Ok([
             (FIELD_LOW, low),
             (FIELD_HIGH, high),
@@ -92,8 +93,8 @@ impl Design {
 
     /// How long fine positioning may last.
     pub(super) fn fine_ticks(&self) -> f64 {
-        let reach = abi::FINE_CELLS as f64 * self.tables.cell_size()[0];
-        FINE_PATIENCE * (2.0 * reach / self.model.acceleration()).sqrt()
+        let reach = abi::FINE_CELLS as f64 * self.synthesis.tables.cell_size()[0];
+        FINE_PATIENCE * (2.0 * reach / self.synthesis.model.acceleration()).sqrt()
     }
 
     /// The whole counts within which a mirror has arrived.
@@ -104,14 +105,14 @@ impl Design {
 
     /// How long it must stay there. A ringing mirror passes through the band twice in each period.
     pub(super) fn stay_ticks(&self) -> f64 {
-        (self.model.resonance).map_or(self.model.delay, |mode| TAU / 2.0 / mode)
+        (self.synthesis.model.resonance).map_or(self.synthesis.model.delay, |mode| TAU / 2.0 / mode)
     }
 
     /// A jump that takes longer trips.
     pub(super) fn longest_jump_ticks(&self) -> f64 {
         let [low, high] = self.setup.field;
         let longest = self.setup.least_time_s(high - low) * self.rate_hz;
-        JUMP_PATIENCE * (longest + 20.0 / self.linear.omega + self.stay_ticks())
+        JUMP_PATIENCE * (longest + 20.0 / self.synthesis.linear.omega + self.stay_ticks())
     }
 
     fn laser_delay(&self) -> Result<u64, DesignError> {
@@ -152,14 +153,14 @@ impl Design {
 
     /// In counts, ticks and shares of full output.
     fn coefficient(&self, sum: Field, factor: Field) -> f64 {
-        let (model, gain) = (&self.model, &self.linear.gain);
-        let [per_velocity, per_acceleration] = self.linear.feed_forward(model);
-        let [rest_stiffness, rest_damping] = self.linear.at_rest(model);
+        let (model, gain) = (&self.synthesis.model, &self.synthesis.linear.gain);
+        let [per_velocity, per_acceleration] = self.synthesis.linear.feed_forward(model);
+        let [rest_stiffness, rest_damping] = self.synthesis.linear.at_rest(model);
         let [low, high] = self.setup.field.map(|mm| self.counts(mm));
         match (sum, state(sum), factor, state(factor)) {
             (_, Some(row), _, Some(column)) => model.step[row][column],
             (_, Some(row), factor::VOLTAGE, _) => model.drive[row],
-            (_, Some(row), ..) => self.observer.gain[row],
+            (_, Some(row), ..) => self.synthesis.observer.gain[row],
             (sum::FORECAST, _, _, Some(column)) => {
                 let rows = SENSED.iter().zip(&model.step);
                 rows.map(|(sensed, row)| sensed * row[column]).sum()
@@ -194,7 +195,9 @@ impl Design {
     fn scale(&self, quantity: Field, beat_ticks: f64) -> f64 {
         let two = |power: i32| 2f64.powi(power);
         match (state(quantity), quantity) {
-            (Some(SPEED | FLEX_SPEED), _) => two(abi::SPEED_STEP_LOG2) / self.tables.speed_step,
+            (Some(SPEED | FLEX_SPEED), _) => {
+                two(abi::SPEED_STEP_LOG2) / self.synthesis.tables.speed_step
+            }
             (Some(AMPLIFIER), _) => two(AMPLIFIER_FRACTION_BITS),
             (_, factor::REST_SPEED) => self.scale(factor::SPEED, beat_ticks),
             (_, factor::COMMAND) => two(abi::COMMAND_FRACTION_BITS),

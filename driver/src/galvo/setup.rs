@@ -1,5 +1,7 @@
 //! A scanner as the card has to know it, in millimetres of spot travel and seconds.
 
+use truefeed_control::galvo::braking_distance;
+
 /// Two like mirrors on X and Y, each following `top_speed / (p·(1 + p·time_constant_s))` from a
 /// voltage between −1 and 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,8 +141,4 @@ impl GalvoSetup {
     pub fn spring_per_unit(&self) -> f64 {
         self.spring / self.field[0].abs().max(self.field[1].abs())
     }
-}
-
-pub(super) fn braking_distance(speed: f64, top_speed: f64, time_constant: f64) -> f64 {
-    time_constant * (speed - top_speed * (speed / top_speed).ln_1p())
 }

@@ -2,14 +2,17 @@
 //!
 //! - [`identify`] turns records of a drive into a [`linear::Plant`].
 //! - [`linear`] gives frequency responses and margins, and [`design`] the stiffest sound loop.
+//! - [`galvo`] synthesises a scanner's estimator, laws and tables.
 //! - [`least_squares`] holds the solvers.
 //!
 //! This crate serves Truefeed's others, and its interface may change with any release.
 
 pub mod design;
+pub mod galvo;
 pub mod identify;
 pub mod least_squares;
 pub mod linear;
+mod riccati;
 
 pub use rustfft::num_complex::Complex64;
 

@@ -2,8 +2,10 @@
 
 use std::array::from_fn;
 
-use super::matrix::{STATES, Vector, apply, dot, riccati, transpose};
+use super::matrix::{STATES, Vector, apply, dot, transpose};
 use super::model::{AMPLIFIER, FLEX, FLEX_SPEED, Model, POSITION, SENSED, SPEED};
+use crate::NotConverged;
+use crate::riccati::riccati;
 
 /// The weight on speed, in the bandwidth's units. √2 would damp a rigid mirror critically.
 const SPEED_WEIGHT: f64 = 1.5;
@@ -16,6 +18,7 @@ const REST_DAMPING_RATIO: f64 = 1.25;
 const SEARCH_STEP: f64 = 0.97;
 const SEARCH_STEPS: i32 = 250;
 
+/// Feedback from every state.
 #[derive(Clone, Debug)]
 pub struct Linear {
     /// Its bandwidth in radians a tick.
@@ -25,7 +28,7 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new(model: &Model, omega: f64) -> Self {
+    pub(super) fn new(model: &Model, omega: f64) -> Result<Self, NotConverged> {
         let weight = |state: usize, size: f64| -> Vector {
             from_fn(|i| f64::from(i == state) * size / model.acceleration())
         };
@@ -34,17 +37,19 @@ impl Linear {
             weight(SPEED, SPEED_WEIGHT * omega),
             weight(FLEX_SPEED, FLEX_WEIGHT * omega),
         ];
-        let solved = riccati(&model.step, &model.drive, &weights);
+        let solved = riccati(&model.step, &model.drive, &weights)?;
         let gain = apply(&transpose(&model.step), &solved);
-        Self { omega, gain }
+        Ok(Self { omega, gain })
     }
 
-    /// The law, no faster than `omega`, that brings a jump of `size` within `band` soonest, when it
+    /// The law, no faster than this one, that brings a jump of `size` within `band` soonest, when it
     /// may saturate but not overshoot that band.
-    pub fn tuned(model: &Model, omega: f64, size: f64, band: f64) -> Self {
-        let mut best = (usize::MAX, Self::new(model, omega));
+    pub fn tuned(&self, model: &Model, size: f64, band: f64) -> Self {
+        let mut best = (usize::MAX, self.clone());
         for step in 0..SEARCH_STEPS {
-            let law = Self::new(model, omega * SEARCH_STEP.powi(step));
+            let Ok(law) = Self::new(model, self.omega * SEARCH_STEP.powi(step)) else {
+                break;
+            };
             match law.settling_ticks(model, size, band) {
                 Some(ticks) if ticks < best.0 => best = (ticks, law),
                 Some(ticks) if ticks / 2 > best.0 / 4 * 3 => break,

@@ -3,22 +3,24 @@
 //! A voltage takes effect one tick after the sample that it answers. Each speed is the mean over
 //! the coming tick, so that a position needs no term for the voltage.
 
-use std::f64::consts::TAU;
-
-use super::GalvoSetup;
+use super::Scanner;
 use super::matrix::{Matrix, STATES, Vector};
 
 /// Of the scanner as a rigid body.
 pub const POSITION: usize = 0;
+/// Its speed.
 pub const SPEED: usize = 1;
 /// How far the resonance has bent the mirror from `POSITION`.
 pub const FLEX: usize = 2;
+/// How fast it bends.
 pub const FLEX_SPEED: usize = 3;
+/// The amplifier's output.
 pub const AMPLIFIER: usize = 4;
 
 /// What the sensor reads.
 pub const SENSED: Vector = [1.0, 0.0, 1.0, 0.0, 0.0];
 
+/// A scanner as five states.
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The next state from this one.
@@ -27,7 +29,9 @@ pub struct Model {
     pub drive: Vector,
     /// What an acceleration from outside adds.
     pub push: Vector,
+    /// At full voltage.
     pub top_speed: f64,
+    /// How long that takes to reach.
     pub time_constant: f64,
     /// From a sample to the middle of its voltage's effect.
     pub delay: f64,
@@ -36,10 +40,13 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(setup: &GalvoSetup, rate_hz: f64) -> Self {
-        let top_speed = setup.top_speed * setup.counts_per_unit / rate_hz;
-        let time_constant = setup.time_constant_s * rate_hz;
-        let lag = setup.amplifier_lag_s * rate_hz;
+    pub(super) fn new(scanner: &Scanner) -> Self {
+        let Scanner {
+            top_speed,
+            time_constant,
+            amplifier_lag: lag,
+            ..
+        } = *scanner;
         let (kept, drag) = (lag / (1.0 + lag), -(-1.0 / time_constant).exp_m1());
 
         let mut step = [[0.0; STATES]; STATES];
@@ -51,10 +58,9 @@ impl Model {
         drive[SPEED] = top_speed * drag * (1.0 - kept) / 2.0;
         push[SPEED] = 1.0;
 
-        let resonance = setup.resonance.map(|mode| {
-            let omega = TAU * mode.hz / rate_hz;
-            let decay = (-mode.damping * omega).exp();
-            let turn = omega * (1.0 - mode.damping.powi(2)).sqrt();
+        let resonance = scanner.resonance.map(|[omega, damping]| {
+            let decay = (-damping * omega).exp();
+            let turn = omega * (1.0 - damping.powi(2)).sqrt();
             let stiffness = 1.0 + decay * decay - 2.0 * decay * turn.cos();
             [step[FLEX][FLEX], step[FLEX][FLEX_SPEED]] = [1.0, 1.0];
             step[FLEX_SPEED][FLEX] = -stiffness;

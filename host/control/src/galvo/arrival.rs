@@ -1,15 +1,13 @@
-//! How long a jump keeps the path waiting, as the design's model foresees it.
+//! How long a jump keeps the path waiting, as the model foresees it.
 //!
 //! No formula gives that: a short jump is mostly the linear law's glide, and a long one ends in
 //! ringing. So the laws are played on the model, in floating point and with the sensor's noise.
 
 use std::array::from_fn;
 
-use truefeed_abi::galvo::{FINE_CELLS, SPEED_STEPS};
-
 use super::matrix::{STATES, Vector, apply, dot};
 use super::model::{Model, POSITION, SENSED, SPEED};
-use super::{Design, FineCell};
+use super::{FineCell, Synthesis};
 
 /// No scanner is just as described, and the ringing after a jump grows with the difference. These
 /// are the shares by which a well measured one's gain and resonance are taken to be off.
@@ -17,11 +15,26 @@ const ERRORS: [[f64; 2]; 4] = [[0.03, 0.02], [0.03, -0.02], [-0.03, 0.02], [-0.0
 /// Noise makes each jump differ, so each of those makes this many.
 const NOISY_TRIALS: usize = 3;
 
-impl Design {
+/// When the card changes from one law to another.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    /// A shorter jump is left to the linear law.
+    pub small_jump: f64,
+    /// How long fine positioning may last.
+    pub fine_ticks: f64,
+    /// The whole counts within which a mirror has arrived.
+    pub band: f64,
+    /// How long it must stay there.
+    pub stay_ticks: f64,
+    /// A jump that takes longer trips.
+    pub longest_ticks: f64,
+}
+
+impl Synthesis {
     /// The mean time from the start of one mirror's jump until the card takes both to have arrived.
     /// The sign of `distance` matters, as the band is a count wider above the target.
-    pub fn jump_s(&self, distance: f64) -> f64 {
-        let start = -self.counts(distance).round();
+    pub fn jump_ticks(&self, distance: f64, rules: &Rules) -> f64 {
+        let start = -distance.round();
         if start == 0.0 {
             return 0.0;
         }
@@ -29,41 +42,45 @@ impl Design {
         let trials = ERRORS.len() * if is_noisy { NOISY_TRIALS } else { 1 };
         let ticks = (0..).zip(ERRORS.iter().cycle().take(trials));
         let ticks = ticks.map(|(trial, &errors)| {
-            let scanner = self.scanner(errors);
-            let mut mirrors = vec![Mirror::new(self, &scanner, start, 2 * trial)];
-            mirrors.extend(is_noisy.then(|| Mirror::new(self, &scanner, 0.0, 2 * trial + 1)));
-            self.arrival_ticks(&mut mirrors)
+            let scanner = self.mismatched(errors);
+            let mut mirrors = vec![Mirror::new(self, &scanner, rules, start, 2 * trial)];
+            mirrors
+                .extend(is_noisy.then(|| Mirror::new(self, &scanner, rules, 0.0, 2 * trial + 1)));
+            arrival_ticks(&mut mirrors, rules)
         });
-        ticks.sum::<f64>() / trials as f64 / self.rate_hz
+        ticks.sum::<f64>() / trials as f64
     }
 
     /// The card cannot see a head, and times its jumps by the model itself.
-    fn scanner(&self, [gain, resonance]: [f64; 2]) -> Model {
-        let mut setup = self.setup;
-        if setup.head.is_none() {
-            setup.top_speed *= 1.0 + gain.clamp(-setup.gain_tolerance, setup.gain_tolerance);
-            (setup.resonance.iter_mut()).for_each(|mode| mode.hz *= 1.0 + resonance);
+    fn mismatched(&self, [gain, resonance]: [f64; 2]) -> Model {
+        let mut scanner = self.scanner;
+        if !scanner.is_head {
+            scanner.top_speed *= 1.0 + gain.clamp(-scanner.gain_tolerance, scanner.gain_tolerance);
+            (scanner.resonance.iter_mut()).for_each(|[omega, _]| *omega *= 1.0 + resonance);
         }
-        Model::new(&setup, self.rate_hz)
-    }
-
-    fn arrival_ticks(&self, mirrors: &mut [Mirror]) -> f64 {
-        let (band, stay) = (self.arrival_band(), self.stay_ticks().ceil());
-        let (mut ticks, mut home, most) = (0.0, 0.0, self.longest_jump_ticks());
-        while home <= stay && ticks < most {
-            home += 1.0;
-            for mirror in mirrors.iter_mut() {
-                home *= f64::from(mirror.tick(band));
-            }
-            ticks += 1.0;
-        }
-        ticks
+        Model::new(&scanner)
     }
 
     /// A head's sensor is its own, so the card sees none of its noise.
     fn noise_counts(&self) -> f64 {
-        (self.setup.head).map_or(self.setup.noise_counts, |_| 0.0)
+        if self.scanner.is_head {
+            0.0
+        } else {
+            self.scanner.noise
+        }
     }
+}
+
+fn arrival_ticks(mirrors: &mut [Mirror], rules: &Rules) -> f64 {
+    let (mut ticks, mut home) = (0.0, 0.0);
+    while home <= rules.stay_ticks.ceil() && ticks < rules.longest_ticks {
+        home += 1.0;
+        for mirror in mirrors.iter_mut() {
+            home *= f64::from(mirror.tick(rules.band));
+        }
+        ticks += 1.0;
+    }
+    ticks
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +93,7 @@ enum Phase {
 
 /// A mirror on its way to zero.
 struct Mirror<'a> {
-    design: &'a Design,
+    design: &'a Synthesis,
     scanner: &'a Model,
     truth: Vector,
     estimate: Vector,
@@ -93,10 +110,16 @@ struct Mirror<'a> {
 }
 
 impl<'a> Mirror<'a> {
-    fn new(design: &'a Design, scanner: &'a Model, start: f64, seed: u64) -> Self {
+    fn new(
+        design: &'a Synthesis,
+        scanner: &'a Model,
+        rules: &Rules,
+        start: f64,
+        seed: u64,
+    ) -> Self {
         let mut state = [0.0; STATES];
         state[POSITION] = start;
-        let is_small = start.abs() < design.counts(design.small_jump()).max(1.0);
+        let is_small = start.abs() < rules.small_jump.max(1.0);
         Self {
             design,
             scanner,
@@ -111,7 +134,7 @@ impl<'a> Mirror<'a> {
             fine_ticks: 0.0,
             pulse_ticks: 0,
             rest_gains: design.linear.at_rest(&design.model),
-            most_fine_ticks: design.fine_ticks(),
+            most_fine_ticks: rules.fine_ticks,
             seed,
         }
     }
@@ -150,12 +173,15 @@ impl<'a> Mirror<'a> {
         let towards = -self.estimate[POSITION].signum();
         let distance = self.estimate[POSITION].abs().floor();
         let speed = towards * self.estimate[SPEED];
-        let step = ((speed / tables.speed_step) as usize).min(SPEED_STEPS - 1);
+        let step = ((speed / tables.speed_step) as usize).min(tables.brake.len() - 1);
         let (row, cell) = self.fine_cell(distance, speed);
-        let (is_stalled, is_near) = (step == 0, row < FINE_CELLS);
-        let is_in_window = is_near && cell.least_jump_counts().is_some_and(|n| n <= self.size);
+        let (is_stalled, is_near) = (step == 0, row < tables.fine.len());
+        let is_in_window = is_near
+            && cell
+                .window_log2
+                .is_some_and(|log2| f64::from(log2).exp2() <= self.size);
         let is_stranded = match self.phase {
-            Phase::Fine => row >= 2 * FINE_CELLS,
+            Phase::Fine => row >= 2 * tables.fine.len(),
             phase => phase == Phase::Brake && is_stalled && !is_near,
         };
         if is_stranded {
@@ -183,8 +209,8 @@ impl<'a> Mirror<'a> {
         let tables = &self.design.tables;
         let [length, width] = tables.cell_size();
         let row = (distance / length) as usize;
-        let column = (speed / width + FINE_CELLS as f64 / 2.0) as usize;
-        let last = FINE_CELLS - 1;
+        let column = (speed / width + tables.fine.len() as f64 / 2.0) as usize;
+        let last = tables.fine.len() - 1;
         (row, tables.fine[row.min(last)][column.min(last)])
     }
 

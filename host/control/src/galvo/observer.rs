@@ -2,14 +2,17 @@
 
 use std::array::from_fn;
 
-use super::matrix::{STATES, Vector, apply, dot, riccati, transpose};
+use super::matrix::{STATES, Vector, apply, dot, transpose};
 use super::model::{FLEX_SPEED, Model, SENSED};
+use crate::NotConverged;
+use crate::riccati::riccati;
 
 /// Doubt about the resonance, beside that about the voltage.
 const FLEX_DOUBT: f64 = 0.3;
 /// Errors are followed for this many radians of the estimator's slowest motion.
 const HORIZON: f64 = 60.0;
 
+/// Its gain and its errors.
 #[derive(Clone, Debug, Default)]
 pub struct Observer {
     /// What each count of surprise adds to the state.
@@ -22,11 +25,11 @@ pub struct Observer {
 
 impl Observer {
     /// One whose rigid-body poles lie at about `omega` radians a tick.
-    pub fn new(model: &Model, omega: f64) -> Self {
+    pub(super) fn new(model: &Model, omega: f64) -> Result<Self, NotConverged> {
         let mut flex = [0.0; STATES];
         flex[FLEX_SPEED] = FLEX_DOUBT * model.push[FLEX_SPEED];
         let doubts = [model.push, flex].map(|doubt| doubt.map(|x| x * omega * omega));
-        let gain = riccati(&transpose(&model.step), &SENSED, &doubts);
+        let gain = riccati(&transpose(&model.step), &SENSED, &doubts)?;
 
         let corrected = |error: Vector| -> Vector {
             let surprise = dot(&SENSED, &error);
@@ -40,10 +43,10 @@ impl Observer {
             variance = from_fn(|i| variance[i] + echo[i] * echo[i]);
             echo = corrected(apply(&model.step, &echo));
         }
-        Self {
+        Ok(Self {
             gain,
             bias,
             noise: variance.map(f64::sqrt),
-        }
+        })
     }
 }

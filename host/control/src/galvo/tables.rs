@@ -1,12 +1,31 @@
 //! The accelerate, brake and fine tables, in counts and ticks.
 
-use truefeed_abi::galvo::{FINE_CELLS, FINE_SPEED_LOG2, SPEED_STEP_LOG2, SPEED_STEPS};
-use truefeed_abi::registers::galvo::{cell, fine};
-
-use super::setup::braking_distance;
-
 /// The stabilisation window of the smallest jump, in counts.
 const LEAST_WINDOW: f64 = 2.0;
+
+/// The size of the card's tables, and the most that their fields hold.
+#[derive(Clone, Copy, Debug)]
+pub struct Format {
+    /// The entries of the accelerate and brake tables.
+    pub speed_steps: usize,
+    /// The rows of the fine table, and its columns.
+    pub fine_cells: usize,
+    /// The narrowest column, as a power of two of a speed step.
+    pub finest_speed_log2: i32,
+    /// Of [`Tables::distance_log2`].
+    pub most_distance_log2: u64,
+    /// Of [`Tables::speed_log2`].
+    pub most_speed_log2: u64,
+    /// Of [`FineCell::window_log2`].
+    pub most_window_log2: u64,
+    /// In ticks.
+    pub longest_pulse: u64,
+}
+
+/// The distance in which full reverse voltage stops a mirror at `speed`, in any units.
+pub fn braking_distance(speed: f64, top_speed: f64, time_constant: f64) -> f64 {
+    time_constant * (speed - top_speed * (speed / top_speed).ln_1p())
+}
 
 /// The worst that the tables must cope with.
 #[derive(Clone, Debug)]
@@ -72,53 +91,46 @@ impl Worst {
 pub struct FineCell {
     /// The ticks of full voltage: positive towards the target, and zero to coast.
     pub pulse_ticks: i32,
-    window_log2: Option<u32>,
+    /// The linear law takes over here after a jump of at least this power of two, if ever.
+    pub window_log2: Option<u32>,
 }
 
-impl FineCell {
-    /// The linear law takes over here after a jump of at least this many counts, if ever.
-    pub fn least_jump_counts(self) -> Option<f64> {
-        self.window_log2.map(|log2| f64::from(log2).exp2())
-    }
-
-    pub(super) fn encode(self) -> u64 {
-        let window = self.window_log2.map_or(cell::WINDOW_LOG2.max(), u64::from);
-        cell::WIDTH.put(self.pulse_ticks.unsigned_abs())
-            | cell::AWAY.put(self.pulse_ticks < 0)
-            | cell::WINDOW_LOG2.put(window)
-    }
-}
-
+/// When to stop accelerating, when to brake, and how to pulse home.
 #[derive(Clone, Debug)]
 pub struct Tables {
     /// From one entry of the first two tables to the next.
     pub speed_step: f64,
+    /// By speed, the distance left at which to stop accelerating.
     pub accelerate: Vec<f64>,
+    /// By speed, the distance left within which to brake.
     pub brake: Vec<f64>,
+    /// The distance that a row of the fine table spans, as a power of two.
     pub distance_log2: u32,
+    /// The same for a column's speed, over the narrowest.
     pub speed_log2: u32,
     /// By distance, and then by speed.
-    pub fine: Vec<[FineCell; FINE_CELLS]>,
+    pub fine: Vec<Vec<FineCell>>,
+    format: Format,
 }
 
 impl Tables {
     /// Tables for jumps of up to `span`, that hand over to a linear law of bandwidth `omega`.
-    pub fn new(worst: &Worst, span: f64, omega: f64) -> Self {
+    pub(super) fn new(worst: &Worst, span: f64, omega: f64, format: Format) -> Self {
         // The last entry stands for any higher speed too, so no jump may get that far.
-        let speed_step = worst.peak_speed(span) * 1.05 / SPEED_STEPS as f64;
+        let speed_step = worst.peak_speed(span) * 1.05 / format.speed_steps as f64;
         let by_speed = |distance: fn(&Worst, f64) -> f64| -> Vec<f64> {
-            let tops = (1..=SPEED_STEPS).map(|step| step as f64 * speed_step);
+            let tops = (1..=format.speed_steps).map(|step| step as f64 * speed_step);
             tops.map(|top| distance(worst, top).ceil()).collect()
         };
-        let cells = FINE_CELLS as f64;
+        let cells = format.fine_cells as f64;
         // A mirror that braking has all but stopped must be inside the fine table.
         let reach = 2.0 * worst.turn_at(2.0 * speed_step);
-        let distance_log2 = log2_above(reach / cells, fine::DISTANCE_LOG2.max());
+        let distance_log2 = log2_above(reach / cells, format.most_distance_log2);
         let fastest = worst.safe_speed(cells * 2f64.powi(distance_log2 as i32));
-        let finest = speed_step * 2f64.powi(FINE_SPEED_LOG2 - SPEED_STEP_LOG2);
+        let finest = speed_step * 2f64.powi(format.finest_speed_log2);
         let speed_log2 = log2_above(
             fastest / (cells / 2.0 - 1.0) / finest,
-            fine::SPEED_LOG2.max(),
+            format.most_speed_log2,
         );
         let mut tables = Self {
             speed_step,
@@ -127,16 +139,20 @@ impl Tables {
             distance_log2,
             speed_log2,
             fine: Vec::new(),
+            format,
         };
-        tables.fine = (0..FINE_CELLS)
-            .map(|row| std::array::from_fn(|column| tables.cell(worst, span, omega, row, column)))
+        tables.fine = (0..format.fine_cells)
+            .map(|row| {
+                let cell = |column| tables.cell(worst, span, omega, row, column);
+                (0..format.fine_cells).map(cell).collect()
+            })
             .collect();
         tables
     }
 
     /// The distance and the speed that a cell of the fine table spans.
     pub fn cell_size(&self) -> [f64; 2] {
-        let speed_log2 = self.speed_log2 as i32 + FINE_SPEED_LOG2 - SPEED_STEP_LOG2;
+        let speed_log2 = self.speed_log2 as i32 + self.format.finest_speed_log2;
         [
             2f64.powi(self.distance_log2 as i32),
             self.speed_step * 2f64.powi(speed_log2),
@@ -146,13 +162,13 @@ impl Tables {
     fn cell(&self, worst: &Worst, span: f64, omega: f64, row: usize, column: usize) -> FineCell {
         let [length, width] = self.cell_size();
         let nearest = row as f64 * length;
-        let slowest = (column as f64 - FINE_CELLS as f64 / 2.0) * width;
+        let slowest = (column as f64 - self.format.fine_cells as f64 / 2.0) * width;
         let fastest = slowest + width;
 
         // A pulse takes up half of the speed that is wrong, so that an estimate's lag cannot make
         // the next undo it.
         let ticks = (worst.safe_speed(nearest) - fastest) / worst.acceleration / 2.0;
-        let longest = cell::WIDTH.max() as f64;
+        let longest = self.format.longest_pulse as f64;
         // A mirror that has stopped outside the window must still get home.
         let least = if slowest > 0.0 { -longest } else { 1.0 };
         let pulse_ticks = ticks.floor().clamp(least, longest) as i32;
@@ -166,7 +182,7 @@ impl Tables {
         };
         FineCell {
             pulse_ticks,
-            window_log2: is_gentle.then(|| log2_above(least_jump, cell::WINDOW_LOG2.max())),
+            window_log2: is_gentle.then(|| log2_above(least_jump, self.format.most_window_log2)),
         }
     }
 }
