@@ -5,6 +5,7 @@
 
 pub mod galvo;
 pub mod kmv;
+pub mod turning;
 mod watch;
 
 pub use watch::watch_run;

@@ -3,7 +3,6 @@
 mod compare;
 mod compensate;
 mod deflection;
-mod trial;
 
 use crate::outcome::{Failure, Outcome};
 

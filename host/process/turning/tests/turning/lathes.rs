@@ -8,6 +8,7 @@ use truefeed_planner::{AxisLimits, Item, Planner};
 use truefeed_plant::{Cut, CutModel};
 use truefeed_turning::{Anticipator, Forecast, Setup, Support};
 
+use crate::passes::{moves, passing};
 use crate::setup;
 
 const TICK_S: f64 = 1e-4;
@@ -256,4 +257,23 @@ fn what_cannot_be_removed_is_warned_of_with_its_figure() {
             .cause()
             .contains(&format!("{:.1} µm", 1e3 * expected_mm))
     );
+}
+
+#[test]
+fn each_roughing_pass_of_a_cycle_is_corrected() {
+    let cycle = "G0 X17\no1 sub\nG1 X12 Z0\nZ-6\nX17\no1 endsub\nF0.25\nG71 Q1 X16 Z1 I0.5 R0.5";
+    let part = Part::new(TUBE, 3500.0, cycle);
+    let (steps, forecast) = part.corrected();
+    let [programmed, corrected] =
+        [part.steps().collect(), steps].map(|steps| passing(&moves(steps), -3.0));
+    let mut stock = 8.0;
+    for ([meant, _], [x, _]) in programmed.iter().zip(&corrected) {
+        // The tube's own give at that place, and a little more for what has been turned off.
+        let give = 67f64.powi(3) / (3.0 * 70e3 * 3016.0) + 5e-5;
+        let expected = give * 300.0 * f64::max(stock - meant, 0.0).powf(0.9) * 0.25f64.powf(0.75);
+        crate::assert_near(meant - x, expected, 0.001);
+        stock = meant.min(stock);
+    }
+    assert!(programmed.len() == corrected.len() && forecast.passes.len() >= 4 && stock == 6.0);
+    assert_all_removed([part]);
 }

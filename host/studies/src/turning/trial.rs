@@ -1,22 +1,24 @@
 //! One part, cut on the simulator in three ways.
 
-use indicatif::ProgressBar;
-use truefeed_controller::Unfinished;
+use truefeed_controller::{Controller, Link, Options, Unfinished};
 use truefeed_driver::{Frame, Selection, Signal};
 use truefeed_files::Problem;
 use truefeed_job::{Job, Summary};
 use truefeed_report::Decimator;
-use truefeed_studies::watch_run;
+use truefeed_sim::Simulator;
 use truefeed_turning::{Cutting, Work};
 
-use crate::device::{Device, Wishes};
-use crate::lathe::{Chuck, Errors, Workpiece};
-use crate::outcome::Failure;
-use crate::{checked, progress};
+use super::gauge::Errors;
+use super::workpiece::{Chuck, Workpiece};
+use crate::watch_run;
+
+/// Is told of each stretch of simulated time, in seconds, from any thread.
+pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// The current is plotted as its mean over this time, which hides the encoder's counts.
 const CURRENT_MEAN_S: f64 = 0.005;
 const X: usize = 0;
+const METHODS: [Method; 3] = [Method::Uncorrected, Method::Feedback, Method::Anticipation];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -53,43 +55,30 @@ pub struct Trial {
     pub current: Vec<[f64; 2]>,
 }
 
+/// A checked job with a set-up, and how to cut it.
 pub struct Trials<'a> {
-    job: &'a Job,
-    turning: &'a (Work, Cutting),
-    summary: Summary,
-    stiffness_error: f64,
-    delay_turns: f64,
+    /// What to cut.
+    pub job: &'a Job,
+    /// Its set-up's work and force.
+    pub turning: &'a (Work, Cutting),
+    /// What checking it gave.
+    pub summary: &'a Summary,
+    /// The share by which the set-up overrates the simulated stiffness.
+    pub stiffness_error: f64,
+    /// How late the feedback's reading is.
+    pub delay_turns: f64,
 }
 
-impl<'a> Trials<'a> {
-    /// Checks a job that has a set-up.
-    pub fn new(job: &'a Job, stiffness_error: f64, delay_turns: f64) -> Result<Self, Failure> {
-        let setup = job.setup.as_ref().expect("the options require a set-up");
-        let turning = setup.require_turning()?;
-        let summary = checked::check(job, "Checking", |_| {})?;
-        Ok(Self {
-            job,
-            turning,
-            summary,
-            stiffness_error,
-            delay_turns,
-        })
-    }
-
-    pub fn work(&self) -> &Work {
-        &self.turning.0
-    }
-
-    pub fn warnings(&self) -> &[Problem] {
-        &self.summary.warnings
+impl Trials<'_> {
+    /// About how much time the cuts simulate together.
+    pub fn duration_s(&self) -> f64 {
+        METHODS.len() as f64 * self.summary.duration_s
     }
 
     /// Makes the three cuts side by side. The uncorrected one comes first.
-    pub fn run(&self) -> Result<Vec<Trial>, Failure> {
-        let methods = [Method::Uncorrected, Method::Feedback, Method::Anticipation];
-        let bar = &progress::bar("Cutting", (3e3 * self.summary.duration_s) as u64);
+    pub(super) fn cut_all(&self, progress: Progress) -> Result<Vec<Trial>, Unfinished> {
         std::thread::scope(|scope| {
-            let cuts = methods.map(|method| scope.spawn(move || self.cut(method, bar)));
+            let cuts = METHODS.map(|method| scope.spawn(move || self.cut(method, progress)));
             let joined = cuts.into_iter().map(|cut| {
                 cut.join()
                     .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -98,9 +87,9 @@ impl<'a> Trials<'a> {
         })
     }
 
-    fn cut(&self, method: Method, bar: &ProgressBar) -> Result<Trial, Failure> {
+    fn cut(&self, method: Method, progress: Progress) -> Result<Trial, Unfinished> {
         let mut job = self.job.clone();
-        let mut workpiece = Workpiece::new(&job, &self.summary, self.stiffness_error).ok_or_else(|| {
+        let mut workpiece = Workpiece::new(&job, self.summary, self.stiffness_error).ok_or_else(|| {
             Problem::error("the simulator cannot cut this part")
                 .in_file(job.program.name())
                 .with_cure("compare the outside passes alone: no thread, drilling or boring, and one work and tool offset")
@@ -110,25 +99,20 @@ impl<'a> Trials<'a> {
         }
         job.setup.take_if(|_| method != Method::Anticipation);
         let chuck = Chuck::new(Some(workpiece).into());
-        let wishes = Wishes {
-            chuck: Some(chuck.clone()),
-            is_unattended: true,
-            ..Wishes::default()
-        };
-        let controller = Device::Simulator.start(job.machine.clone(), wishes)?;
+        let jaws = chuck.clone();
+        let controller = Controller::start(job.machine.clone(), Options::default(), |machine| {
+            let mut simulator = Simulator::for_machine(machine);
+            jaws.fit(&mut simulator);
+            Ok(Link::simulated(simulator).homed())
+        })?;
         let mut ammeter = Ammeter {
-            bar,
+            progress,
             rate_hz: controller.rate_hz(),
             sum: (0.0, 0.0),
             means: Decimator::default(),
         };
         let frames = Selection::every(1).with([X], &[Signal::Servo]);
-        let cut = watch_run(&controller, job, frames, |frame| ammeter.take(frame));
-        cut.map_err(|unfinished: Unfinished| {
-            let mut failure = Failure::from(unfinished);
-            self.job.program.locate(&mut failure.problems);
-            failure
-        })?;
+        watch_run(&controller, job, frames, |frame| ammeter.take(frame))?;
 
         let workpiece = chuck.take().expect("nothing else empties the chuck");
         let (force, current) = (workpiece.force.points(), ammeter.means.points());
@@ -142,7 +126,7 @@ impl<'a> Trials<'a> {
 }
 
 struct Ammeter<'a> {
-    bar: &'a ProgressBar,
+    progress: Progress<'a>,
     rate_hz: f64,
     /// The efforts since the last mean, and their number.
     sum: (f64, f64),
@@ -156,7 +140,7 @@ impl Ammeter<'_> {
             let (sum, count) = std::mem::take(&mut self.sum);
             self.means
                 .push(frame.tick as f64 / self.rate_hz, 100.0 * sum / count);
-            self.bar.inc((1e3 * count / self.rate_hz) as u64);
+            (self.progress)(count / self.rate_hz);
         }
         true
     }

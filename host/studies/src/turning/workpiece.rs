@@ -1,7 +1,5 @@
 //! The shaft of a job's set-up in the simulated machine, and how well it was turned.
 
-mod gauge;
-
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use truefeed_job::{Job, Summary};
@@ -10,8 +8,7 @@ use truefeed_report::Decimator;
 use truefeed_sim::{Rig, Simulator};
 use truefeed_turning::{Beam, Support, Work};
 
-use crate::outcome::Outcome;
-pub use gauge::Errors;
+use super::gauge::Errors;
 
 const X: usize = 0;
 const Z: usize = 2;
@@ -22,7 +19,7 @@ pub struct Workpiece {
     work: Work,
     meant: Beam,
     /// The radial force against time.
-    pub force: Decimator,
+    pub(super) force: Decimator,
 }
 
 impl Workpiece {
@@ -71,8 +68,12 @@ impl Workpiece {
         self
     }
 
-    /// Measures what has been turned.
-    pub fn errors(&self) -> Errors {
+    /// The worst error of a diameter, if any has been turned.
+    pub fn error_mm(&self) -> Option<f64> {
+        self.errors().worst_mm()
+    }
+
+    pub(super) fn errors(&self) -> Errors {
         let head_z = self.work.head_z();
         let profile = (self.shaft.profile()).map(|[place, diameter]| [head_z + place, diameter]);
         Errors::new(profile, &self.work, &self.meant)
@@ -85,23 +86,10 @@ impl Workpiece {
     }
 }
 
-/// Tells how well a simulated run has turned its shaft.
-pub fn add_figures(mut outcome: Outcome, workpiece: &Workpiece) -> Outcome {
-    let Some(error_mm) = workpiece.errors().worst_mm() else {
-        return outcome;
-    };
-    outcome
-        .json
-        .insert("diameter_error_mm".into(), error_mm.into());
-    outcome.row(
-        "Diameter error",
-        format!("{:.1} µm on the simulated shaft", 1e3 * error_mm),
-    )
-}
-
 /// The place for a shaft in a simulated machine, which may be filled before it moves.
 pub type Chuck = Arc<Jaws>;
 
+/// What a [`Chuck`] shares.
 #[derive(Default)]
 pub struct Jaws(Mutex<Option<Workpiece>>);
 
@@ -111,10 +99,12 @@ impl Jaws {
         simulator.on_tick(move |rig| self.held().iter_mut().for_each(|work| work.step(rig)));
     }
 
+    /// Puts a shaft in, or none.
     pub fn replace(&self, workpiece: Option<Workpiece>) {
         *self.held() = workpiece;
     }
 
+    /// Takes the shaft out.
     pub fn take(&self) -> Option<Workpiece> {
         self.held().take()
     }
