@@ -91,11 +91,15 @@ impl Skipping {
         for step in machine.steps.drain(..) {
             self.note(step.command, lift, is_known);
         }
-        if let Some((_, position)) = mark
+        if let Some((skipped, position)) = mark
             && let Some(mut then) = self.waiting.take()
         {
             then.set_position(position);
-            self.approach(&mut then)?;
+            self.approach(&mut then)
+                .inspect_err(|_| machine.blame = then.place)?;
+            if let Some((_, steps_before)) = &mut machine.inputs.pending {
+                *steps_before = *steps_before + then.steps.len() - skipped;
+            }
             machine.steps = then.steps.into_iter().chain(rest).collect();
             return Ok(true);
         }

@@ -85,6 +85,7 @@ impl Machine {
                     format!("this dwell lasts {seconds} seconds, not milliseconds as on a Fanuc");
                 self.warn(cause, "check that P is in seconds");
             }
+            self.warn_if_dark(seconds);
             self.dwell(seconds)?;
         }
         self.set_modes(block)?;

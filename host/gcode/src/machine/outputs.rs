@@ -156,6 +156,25 @@ impl Machine {
         self.send_outputs(false)
     }
 
+    /// A dwell with the laser on may be meant to burn a dot. It does only under M3, in a cut.
+    pub(super) fn warn_if_dark(&mut self, seconds: f64) {
+        if !self.settings.laser || !self.spindle_turns() || seconds == 0.0 {
+            return;
+        }
+        let (why, to_burn) = match self.modes.spindle {
+            Spindle::Counterclockwise => ("under M4 it burns only while moving", "use M3"),
+            _ if self.cuts() => return,
+            _ => (
+                "the motion mode is not G1, G2 or G3",
+                "put a line `G1 F…` with no axis word before the G4",
+            ),
+        };
+        self.warn(
+            format!("the laser is dark in this dwell, as {why}"),
+            &format!("to burn a dot, {to_burn}; to wait in the dark, give M5 or S0 first"),
+        );
+    }
+
     pub(super) fn dwell(&mut self, seconds: f64) -> Result {
         self.send_outputs(self.cuts())?;
         self.push(Command::Dwell(seconds))

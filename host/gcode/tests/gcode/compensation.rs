@@ -155,6 +155,31 @@ fn no_point_of_the_path_is_nearer_to_any_part_of_a_closed_contour() {
 }
 
 #[test]
+fn a_curve_of_short_rounded_moves_is_followed_without_going_back() {
+    let flower = (1..1000).map(|n| {
+        let angle = f64::from(n) * std::f64::consts::TAU / 1000.0;
+        let radius = 57.0 + 3.0 * (5.0 * angle).cos();
+        format!("|X{:.3} Y{:.3}", radius * angle.cos(), radius * angle.sin())
+    });
+    let moves = format!("G1 X60 Y0{}|M2", flower.collect::<String>());
+    let edges: Vec<_> = run(&format!("F9|{moves}")).moves()[1..]
+        .iter()
+        .map(|&m| trail(m))
+        .collect();
+    let outcome = run(&format!("F9 G0 X60 Y-9|G42.1 D6|{moves}"));
+    assert!(
+        outcome.warnings.is_empty() && outcome.steps.len() < 1200,
+        "{}",
+        outcome.steps.len()
+    );
+    for motion in &outcome.moves()[2..] {
+        let ([x, y, ..], end) = (motion.start, crate::trail::spot(motion.end));
+        assert!(x * end[1] > y * end[0]);
+        assert_near(&[distance(end, &edges)], &[3.0], 2e-4);
+    }
+}
+
+#[test]
 fn a_neck_that_is_narrower_than_the_cutter_gets_a_warning_with_the_depth() {
     let keyhole = |neck: f64| {
         run(&format!(

@@ -25,9 +25,7 @@ fn an_error_shows_its_place_and_cure() {
 #[test]
 fn every_code_is_either_documented_or_refused() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/gcode.md");
-    let Ok(page) = std::fs::read_to_string(path) else {
-        return eprintln!("skipped: docs/gcode.md is not here");
-    };
+    let page = std::fs::read_to_string(path).unwrap();
     let (supported, _) = page.split_once("## Refused codes").unwrap();
     let listed: Vec<_> = supported
         .lines()

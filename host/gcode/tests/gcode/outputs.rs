@@ -58,6 +58,19 @@ fn a_laser_is_dark_in_rapids_and_pauses() {
 }
 
 #[test]
+fn a_dwell_in_which_the_laser_is_on_but_dark_gets_a_warning() {
+    for (text, is_dark) in [
+        ("M3 G0 X1", true),
+        ("M4 G1 X1", true),
+        ("M3 G1", false),
+        ("M5 G0 X1", false),
+    ] {
+        let outcome = run_with(&format!("S9 F9 {text}|G4 P1"), |s| s.laser = true).good();
+        assert_eq!(outcome.warns("dark in this dwell"), is_dark, "{text}");
+    }
+}
+
+#[test]
 fn saved_modes_come_back() {
     assert_steps(&[
         ("M70|G20 G91 M8|M72|G0 X1|X1", "Off S0 flood, Off S0, G0 X1"),

@@ -7,7 +7,8 @@ use crate::geometry::{Piece, Vector};
 /// A cut this deep into the contour is put down to the rounding of its words.
 pub const GOUGE_MM: f64 = 0.002;
 /// How far the path may stray where two moves are all but tangent, to save an arc between them.
-const STRAY_MM: f64 = 2e-5;
+const STRAY_MM: f64 = 1e-4;
+const TANGENT_RAD: f64 = 0.05;
 /// Within this of a half turn, how two moves bend tells on which side of each other they lie.
 const CUSP_RAD: f64 = 0.05;
 /// Within this of a half turn, a line goes back along itself.
@@ -63,7 +64,7 @@ impl Flank {
         let (side, vertex) = (self.offset.signum(), programmed.start);
         let mut next = Self::beside(programmed, self.offset);
         let inward = self.inward_turn(&programmed);
-        if self.offset.abs() * inward * inward / 8.0 < STRAY_MM && inward.abs() < 0.5 {
+        if self.offset.abs() * inward * inward / 8.0 < STRAY_MM && inward.abs() < TANGENT_RAD {
             let between = (self.path.end - vertex) + (next.path.start - vertex);
             let joint = vertex + between.unit() * self.offset.abs();
             (self.path, next.path) = (

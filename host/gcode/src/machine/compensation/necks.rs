@@ -3,13 +3,14 @@
 //! They get a warning and no refusal, since a program may well cross what is no wall of its part.
 
 use std::collections::VecDeque;
+use std::f64::consts::FRAC_PI_2;
 
 use super::contour::{Flank, GOUGE_MM};
 use crate::geometry::{Piece, Vector};
 use crate::limits;
 
-/// Two walls face each other if the cosine between their normals is below this.
-const FACING: f64 = -0.3;
+/// Two walls face each other if their normals are further apart than this.
+const FACING_RAD: f64 = 1.9;
 
 /// The last few cuts.
 #[derive(Clone, Default)]
@@ -22,6 +23,9 @@ struct Cut {
     /// A circle that holds the move.
     middle: Vector,
     reach: f64,
+    /// Its first direction, and how far the cutter's gets from that.
+    heading: Vector,
+    bend_rad: f64,
 }
 
 impl Necks {
@@ -34,16 +38,18 @@ impl Necks {
             flank,
             middle: (wall.start + wall.end) * 0.5,
             reach: wall.length() / 2.0,
+            heading: wall.tangent(wall.start),
+            bend_rad: [flank.corner, Some(wall)]
+                .iter()
+                .filter_map(|piece| Some(piece.as_ref()?.round?.angle_rad))
+                .sum(),
         };
-        let heading = wall.tangent(wall.start);
         let may_face = |old: &&Cut| {
-            let (other, gap) = (old.flank.programmed, old.middle - new.middle);
+            let (gap, cosine) = (old.middle - new.middle, old.heading.dot(new.heading));
             let within = old.reach + new.reach + 2.0 * flank.offset.abs();
-            let are_lines = wall.round.is_none()
-                && other.round.is_none()
-                && flank.corner.or(old.flank.corner).is_none();
-            gap.dot(gap) < within * within
-                && !(are_lines && heading.dot(other.end - other.start) > 0.0)
+            // The angle between the headings is at most this, which costs no arc cosine.
+            let widest = || FRAC_PI_2 * (1.0 - cosine).abs().sqrt() + old.bend_rad + new.bend_rad;
+            gap.dot(gap) < within * within && (cosine < 0.0 || widest() > FACING_RAD)
         };
         let found = self.0.iter().filter(may_face).find_map(|old| {
             let depth = depth(&flank, &old.flank).max(depth(&old.flank, &flank));
@@ -72,7 +78,7 @@ fn depth(cutter: &Flank, other: &Flank) -> f64 {
             let [own, outward] =
                 [path.tangent(centre), wall.tangent(touch)].map(|way| way.left() * side);
             let away = centre - touch;
-            match own.dot(outward) < FACING && away.dot(outward) > 0.0 {
+            match own.dot(outward) < FACING_RAD.cos() && away.dot(outward) > 0.0 {
                 true => cutter.offset.abs() - away.length(),
                 false => 0.0,
             }
