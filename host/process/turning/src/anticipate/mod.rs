@@ -29,6 +29,7 @@ const MOST_SHARE_LEFT: f64 = 0.05;
 const LEAST_WARNED_MM: f64 = 0.001;
 /// A longer run is corrected in parts, which bounds the memory that it takes.
 const MOST_KEPT_STEPS: usize = 100_000;
+const MOST_KEPT_CELLS: usize = 500_000;
 
 /// Corrects the steps of a program, in order, and keeps track of the stock that they remove.
 ///
@@ -106,7 +107,10 @@ impl Anticipator {
         self.run.entries.push(Entry { step, chords });
         if runs_out {
             self.lift(corrected);
-        } else if self.lathe.is_none() || self.run.entries.len() >= MOST_KEPT_STEPS {
+        } else if self.lathe.is_none()
+            || self.run.entries.len() >= MOST_KEPT_STEPS
+            || self.run.cells.len() >= MOST_KEPT_CELLS
+        {
             self.settle(corrected);
         }
         Ok(())
@@ -180,6 +184,12 @@ impl Anticipator {
                 (cells, outcome)
             }
             None => {
+                let cutting = run.cells.iter().find(|cell| cell.correction > 0.0);
+                if let Some(cell) = cutting.filter(|_| self.lathe.is_some()) {
+                    let cause = "this pass cannot be rehearsed, so its correction is for the programmed feed, and its error is not known";
+                    let cure = "split any arc in it where it turns back along Z";
+                    (self.cutter.forecast).warn(cell.line, Problem::warning(cause).with_cure(cure));
+                }
                 let outcome = run.corrected(&run.cells, Fidelity::FINE);
                 (run.cells, outcome)
             }

@@ -277,3 +277,12 @@ fn each_roughing_pass_of_a_cycle_is_corrected() {
     assert!(programmed.len() == corrected.len() && forecast.passes.len() >= 4 && stock == 6.0);
     assert_all_removed([part]);
 }
+
+#[test]
+fn a_pass_that_cannot_be_rehearsed_is_warned_of() {
+    let (_, forecast) = Part::new(TUBE, 3500.0, "G1 Z-3 F0.25\nG2 X20 Z-3 I1.5 K0").corrected();
+    let [warning] = &forecast.warnings[..] else {
+        panic!("{:?}", forecast.warnings)
+    };
+    assert!(warning.cause().contains("rehearsed") && forecast.expected_error_mm.is_none());
+}
