@@ -2,6 +2,27 @@
 // CLOCK_HZ, OUTPUTS (a bit for each header pin), ADDRESS, RECEIVE_DELAY and PHY_ADDRESS.
 `default_nettype none
 
+// A PLL, for a multiple of 5 MHz from 80 to 160. It runs five times as fast as its output.
+module synthesiser #(parameter HZ = 100_000_000) (
+    input  wire oscillator,
+    output wire clock,
+    output wire locked
+);
+    localparam MULTIPLE = HZ / 5_000_000;
+    wire feedback;
+
+    (* ICP_CURRENT = "12", LPF_RESISTOR = "8", MFG_ENABLE_FILTEROPAMP = "1", MFG_GMCREF_SEL = "2" *)
+    EHXPLLL #(
+        .CLKI_DIV(1), .CLKFB_DIV(1), .FEEDBK_PATH("CLKOP"),
+        .CLKOP_ENABLE("ENABLED"), .CLKOP_DIV(MULTIPLE), .CLKOP_CPHASE(MULTIPLE - 1), .CLKOP_FPHASE(0),
+        .CLKOS_ENABLE("ENABLED"), .CLKOS_DIV(5), .CLKOS_CPHASE(4), .CLKOS_FPHASE(0)
+    ) pll (
+        .CLKI(oscillator), .CLKFB(feedback), .CLKOP(feedback), .CLKOS(clock), .LOCK(locked),
+        .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0), .ENCLKOS(1'b0),
+        .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)
+    );
+endmodule
+
 module top (
     input  wire        oscillator,
     output wire        led_n,
@@ -17,21 +38,19 @@ module top (
     output wire        phy_tx_control,
     inout  wire [81:0] header
 );
-    // 25 MHz is multiplied to 500, and divided to the transmitter's 125 and the card's clock.
-    localparam CARD_DIVIDER = 500_000_000 / `CLOCK_HZ;
-    wire clock, tx_clock, locked;
+    wire clock, tx_clock, card_locked, tx_locked;
+    wire locked = card_locked && tx_locked;
 
-    (* ICP_CURRENT = "12", LPF_RESISTOR = "8", MFG_ENABLE_FILTEROPAMP = "1", MFG_GMCREF_SEL = "2" *)
-    EHXPLLL #(
-        .CLKI_DIV(1), .CLKFB_DIV(5), .FEEDBK_PATH("CLKOP"),
-        .CLKOP_ENABLE("ENABLED"), .CLKOP_DIV(4), .CLKOP_CPHASE(3), .CLKOP_FPHASE(0),
-        .CLKOS_ENABLE("ENABLED"), .CLKOS_DIV(CARD_DIVIDER), .CLKOS_CPHASE(CARD_DIVIDER - 1),
-        .CLKOS_FPHASE(0)
-    ) pll (
-        .CLKI(oscillator), .CLKFB(tx_clock), .CLKOP(tx_clock), .CLKOS(clock), .LOCK(locked),
-        .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0), .ENCLKOS(1'b0),
-        .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)
-    );
+    synthesiser #(`CLOCK_HZ) for_card (.oscillator(oscillator), .clock(clock), .locked(card_locked));
+    synthesiser #(125_000_000) for_tx (.oscillator(oscillator), .clock(tx_clock), .locked(tx_locked));
+
+    // Each bit is a LUT of its own, so that no option changes the placement, and with it the timing.
+    localparam [75:0] OPTIONS = {5'(`PHY_ADDRESS), 7'(`RECEIVE_DELAY), `ADDRESS, 32'(`CLOCK_HZ)};
+    wire [75:0] options;
+
+    for (genvar n = 0; n < 76; n = n + 1) begin : option
+        (* keep *) LUT4 #(.INIT({16{OPTIONS[n]}})) level (.Z(options[n]));
+    end
 
     // If the oscillator itself stops, so does the guard, and only the PLL can tell.
     wire guarded, shutdown;
@@ -49,9 +68,9 @@ module top (
     wire tx_control, mdio_in, mdio_out, mdio_drive, delay_load_n, delay_move, progress;
 
     truefeed_colorlight card (
-        .clock(clock), .clock_hz(32'(`CLOCK_HZ)), .shutdown(shutdown),
-        .power_up_address(`ADDRESS), .power_up_delay(7'(`RECEIVE_DELAY)),
-        .phy_address(5'(`PHY_ADDRESS)),
+        .clock(clock), .clock_hz(options[31:0]), .shutdown(shutdown),
+        .power_up_address(options[63:32]), .power_up_delay(options[70:64]),
+        .phy_address(options[75:71]),
         .phy_rx_clock(phy_rx_clock), .phy_rx_data(rx_data), .phy_rx_control(rx_control),
         .phy_tx_clock(tx_clock), .phy_tx_data(tx_data), .phy_tx_control(tx_control),
         .phy_mdc(phy_mdc), .phy_mdio_in(mdio_in), .phy_mdio_out(mdio_out),

@@ -29,6 +29,8 @@ pub struct Feedback {
     pub write: Signal<In, Write>,
     /// What the axis is wired to.
     pub wiring: Signal<In, Interface>,
+    /// The axis has no clock pin. As a constant, it lets synthesis drop the absolute encoder.
+    pub unclocked: Signal<In, Bit>,
     /// The drive is enabled.
     pub enable: Signal<In, Bit>,
     /// The core takes `count`.
@@ -83,6 +85,7 @@ impl Feedback {
             clock: Signal::default(),
             write: Signal::default(),
             wiring: Signal::default(),
+            unclocked: Signal::default(),
             enable: Signal::default(),
             sample: Signal::default(),
             remaining: Signal::default(),
@@ -165,7 +168,7 @@ impl Logic for Feedback {
         if self.wiring.val().feedback == self.from_quadrature.val() {
             self.chosen.d.next = self.quadrature.count.val();
             self.slip.next = self.quadrature.illegal.val();
-        } else if self.is_absolute.val() {
+        } else if self.is_absolute.val() & !self.unclocked.val() {
             self.chosen.d.next = self.unwrap.count.val();
         } else {
             self.chosen.d.next = self.steps.val();
@@ -177,7 +180,7 @@ impl Logic for Feedback {
             self.slipped.d.next = false;
             self.heard.d.next = false;
         }
-        if self.frame.good.val() {
+        if self.frame.good.val() & !self.unclocked.val() {
             self.heard.d.next = true;
         }
         if self.slip.val() {
@@ -187,7 +190,7 @@ impl Logic for Feedback {
             self.slipped.d.next = false;
             self.failed.d.next = false;
         }
-        if self.slip.val() | self.frame.bad.val() {
+        if self.slip.val() | (self.frame.bad.val() & !self.unclocked.val()) {
             self.tally.d.next = self.tally.q.val() + 1;
         }
 

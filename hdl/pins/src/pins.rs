@@ -193,6 +193,7 @@ impl<const AXES: usize> Logic for Pins<AXES> {
             self.sensors[n].clock.next = self.clock.val();
             self.sensors[n].write.next = self.write.val();
             self.sensors[n].wiring.next = self.axes[n].wiring.val();
+            self.sensors[n].unclocked.next = self.pin.unclocked.val().get_bit(n);
             self.sensors[n].enable.next = self.enable.val().get_bit(n);
             self.sensors[n].sample.next = self.sample.val();
             self.sensors[n].remaining.next = self.tick.remaining.val();

@@ -40,6 +40,9 @@ pub struct Pacer {
     error: DFF<Bits<32>>,
     after_step: DFF<Bits<32>>,
     stepping: DFF<Bit>,
+    /// Chosen before the sum, so that each needs one adder.
+    error_change: Signal<Local, Bits<32>>,
+    paced_change: Signal<Local, Bits<32>>,
 }
 
 impl Logic for Pacer {
@@ -48,6 +51,14 @@ impl Logic for Pacer {
         dff_setup!(
             self, clock, stage, paced, distance, left, positive, error, after_step, stepping
         );
+        self.error_change.next = self.after_step.q.val();
+        if self.error.q.val().get_bit(31) {
+            self.error_change.next = self.distance.q.val();
+        }
+        self.paced_change.next = !bits::<32>(0);
+        if self.positive.q.val() {
+            self.paced_change.next = 1.into();
+        }
         self.stepping.d.next = false;
         match self.stage.q.val() {
             Stage::Subtract => {
@@ -69,17 +80,13 @@ impl Logic for Pacer {
                 self.stage.d.next = Stage::Pace;
             }
             Stage::Pace => {
-                if self.error.q.val().get_bit(31) {
-                    self.error.d.next = self.error.q.val() + self.distance.q.val();
-                } else if self.left.q.val().any() {
-                    self.error.d.next = self.error.q.val() + self.after_step.q.val();
+                if self.error.q.val().get_bit(31) | self.left.q.val().any() {
+                    self.error.d.next = self.error.q.val() + self.error_change.val();
+                }
+                if !self.error.q.val().get_bit(31) & self.left.q.val().any() {
                     self.left.d.next = self.left.q.val() - 1;
                     self.stepping.d.next = true;
-                    if self.positive.q.val() {
-                        self.paced.d.next = self.paced.q.val() + 1;
-                    } else {
-                        self.paced.d.next = self.paced.q.val() - 1;
-                    }
+                    self.paced.d.next = self.paced.q.val() + self.paced_change.val();
                 }
             }
         }

@@ -46,21 +46,30 @@ pub struct Shaper {
     owing: DFF<Bit>,
     pin_level: DFF<Bit>,
     owed_forward: Signal<Local, Bit>,
+    /// One or minus one, so that each count needs one adder.
+    asked_change: Signal<Local, Bits<32>>,
+    sent_change: Signal<Local, Bits<32>>,
 }
 
 impl Logic for Shaper {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, phase, age, asked, sent, owed, owing, pin_level);
-        if self.advance.val() & self.forward.val() {
-            self.asked.d.next = self.asked.q.val() + 1;
-        } else if self.advance.val() {
-            self.asked.d.next = self.asked.q.val() - 1;
+        self.asked_change.next = !bits::<32>(0);
+        if self.forward.val() {
+            self.asked_change.next = 1.into();
+        }
+        if self.advance.val() {
+            self.asked.d.next = self.asked.q.val() + self.asked_change.val();
         }
         // These lag by a clock, which the pulse's own width covers.
         self.owed.d.next = self.asked.q.val() - self.sent.q.val();
         self.owing.d.next = self.asked.q.val() != self.sent.q.val();
         self.owed_forward.next = !self.owed.q.val().get_bit(31);
+        self.sent_change.next = !bits::<32>(0);
+        if self.owed_forward.val() {
+            self.sent_change.next = 1.into();
+        }
         if !self.age.q.val().all() {
             self.age.d.next = self.age.q.val() + 1;
         }
@@ -78,11 +87,7 @@ impl Logic for Shaper {
                             self.phase.d.next = Phase::Turning;
                         }
                     } else {
-                        if self.owed_forward.val() {
-                            self.sent.d.next = self.sent.q.val() + 1;
-                        } else {
-                            self.sent.d.next = self.sent.q.val() - 1;
-                        }
+                        self.sent.d.next = self.sent.q.val() + self.sent_change.val();
                         self.age.d.next = 1.into();
                         self.phase.d.next = Phase::High;
                     }
