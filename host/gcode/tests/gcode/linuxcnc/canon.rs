@@ -130,6 +130,7 @@ impl Reader {
             "STRAIGHT_TRAVERSE" => self.add(self.in_machine(&n), Shape::Line, false),
             "STRAIGHT_FEED" => self.add(self.in_machine(&n), Shape::Line, true),
             "STRAIGHT_PROBE" => self.add(self.in_machine(&n), Shape::Probe, true),
+            "RIGID_TAP" => self.tap(self.in_machine(&[n[0], n[1], n[2], 0.0, 0.0, 0.0])),
             "NURBS_FEED" => self.add(self.at, Shape::Spline, true),
             "DWELL" => self.add(self.at, Shape::Dwell(n[0]), false),
             "ARC_FEED" => {
@@ -142,6 +143,21 @@ impl Reader {
                 self.add(self.in_machine(&end), arc, true);
             }
             _ => {}
+        }
+    }
+
+    /// In, and back out with the spindle reversed.
+    fn tap(&mut self, mut bottom: Point) {
+        let (top, pitch, forward) = (self.at, self.pitch.take().unwrap(), self.spindle);
+        let back = match forward {
+            Spindle::Clockwise => Spindle::Counterclockwise,
+            _ => Spindle::Clockwise,
+        };
+        bottom[3..].copy_from_slice(&top[3..]);
+        for (end, spindle) in [(bottom, forward), (top, back)] {
+            self.add(end, Shape::Line, true);
+            let stroke = self.events.last_mut().unwrap();
+            (stroke.feed, stroke.spindle) = (Feed::tap(pitch, 1.0, true), spindle);
         }
     }
 

@@ -4,6 +4,7 @@ mod canon;
 mod contours;
 mod generator;
 mod real;
+mod samples;
 
 use std::f64::consts::TAU;
 
