@@ -14,6 +14,7 @@ mod galvo;
 mod homing;
 mod interrupts;
 mod judge;
+mod language;
 mod machines;
 mod monitor;
 mod operating;
