@@ -99,7 +99,7 @@ fn only_our_cards_are_listed_and_listing_writes_nothing() {
 #[test]
 fn a_card_that_is_not_ready_has_a_cause_and_a_cure() {
     type Damage = fn(&Computer);
-    let cases: [(Damage, &str, &str); 9] = [
+    let cases: [(Damage, &str, &str); 10] = [
         (
             |c| symlink("../xdma", c.file("driver")).unwrap(),
             "`xdma` has claimed",
@@ -109,6 +109,11 @@ fn a_card_that_is_not_ready_has_a_cause_and_a_cure() {
             |c| symlink("../vfio-pci", c.file("driver")).unwrap(),
             "dev/vfio/vfio",
             "dmesg",
+        ),
+        (
+            |c| fs::write(c.file("d3cold_allowed"), "1\n").unwrap(),
+            "may cut the power",
+            "d3cold_allowed",
         ),
         (
             |c| c.patch("config", 4, &[0]),

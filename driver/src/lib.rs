@@ -9,6 +9,8 @@ mod card;
 mod configuration;
 mod encode;
 mod error;
+#[cfg(target_os = "linux")]
+pub mod ethernet;
 mod gains;
 pub mod galvo;
 #[cfg(target_os = "linux")]
