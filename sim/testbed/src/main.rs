@@ -6,7 +6,8 @@
 //!   └── guest ◄────┘ DMA, MSI
 //! ```
 //!
-//! `tests/pcie/guest.py` starts it, and gives it the orders of [`control`].
+//! `tests/pcie/guest.py` starts it, and gives it the orders of [`control`]. With `--tap` it is
+//! the Ethernet card instead, as [`tap`] describes.
 
 mod bed;
 mod config;
@@ -16,13 +17,13 @@ mod link;
 mod machine;
 mod model;
 mod proxy;
+mod tap;
 
 use std::error::Error;
 use std::io;
-use std::os::fd::FromRawFd;
-use std::os::unix::net::UnixStream;
+use std::os::fd::{FromRawFd, OwnedFd};
 use std::path::Path;
-use std::sync::mpsc::{TryRecvError, channel};
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::Duration;
 
 use bed::{Bed, Board};
@@ -39,12 +40,17 @@ const BATCH_CLOCKS: u64 = 250;
 /// of processor time does not look like a lost host.
 const MOST_FREE_CLOCKS: u64 = 25_000;
 
+const USAGE: &str = "usage: truefeed-testbed LIBRARY (PROXY_FD QTEST_FD | --tap TAP_FD)";
+
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [library, proxy, qtest] = &arguments[..] else {
-        return Err("usage: truefeed-testbed LIBRARY PROXY_DESCRIPTOR QTEST_DESCRIPTOR".into());
+    let (library, proxy, qtest) = match &arguments[..] {
+        [library, flag, device] if flag == "--tap" => {
+            return tap::serve(Path::new(library), inherited(device)?);
+        }
+        [library, proxy, qtest] => (Path::new(library), proxy, qtest),
+        _ => return Err(USAGE.into()),
     };
-    let library = Path::new(library);
     let bed = Bed {
         board: Board::new(library, 1_000_000, &[])?,
         config: config::Config::default(),
@@ -59,15 +65,21 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 #[allow(unsafe_code)]
-fn inherited(descriptor: &str) -> Result<UnixStream, Box<dyn Error>> {
-    // SAFETY: the parent passes each socket once, and nothing else here owns it.
-    Ok(unsafe { UnixStream::from_raw_fd(descriptor.parse()?) })
+fn inherited<T: From<OwnedFd>>(descriptor: &str) -> Result<T, Box<dyn Error>> {
+    // SAFETY: the parent passes each descriptor once, and nothing else here owns it.
+    Ok(unsafe { OwnedFd::from_raw_fd(descriptor.parse()?) }.into())
+}
+
+/// The lines of the standard input, as they come.
+fn orders() -> Receiver<io::Result<String>> {
+    let (sender, orders) = channel();
+    std::thread::spawn(move || io::stdin().lines().try_for_each(|line| sender.send(line)));
+    orders
 }
 
 /// Returns when QEMU or the standard input ends.
 fn serve(mut bed: Bed, mut proxy: Proxy, mut control: Control) -> Result<(), Box<dyn Error>> {
-    let (sender, orders) = channel();
-    std::thread::spawn(move || io::stdin().lines().try_for_each(|line| sender.send(line)));
+    let orders = orders();
     let mut free_clocks = 0;
     loop {
         let may_run = free_clocks < MOST_FREE_CLOCKS && !control.is_paused(&bed);

@@ -1,4 +1,4 @@
-//! The Verilated card, loaded from the library that `./dev pcie` builds with `card.cpp`.
+//! The Verilated card, loaded from the library that its tests build with `card.cpp`.
 
 #![allow(unsafe_code)]
 

@@ -22,17 +22,21 @@ pub struct AxisKind {
     drive: drives::Kind,
     encoder: encoders::Kind,
     counts_per_unit: f64,
+    /// Its home switch is closed while the motor is below this.
+    home_below: Option<f64>,
 }
 
 struct Axis {
     motor: Motor,
     encoder: Encoder,
     counts_per_unit: f64,
+    home_below: Option<f64>,
 }
 
 pub struct Machine {
     axes: Vec<Axis>,
     inputs: [Port; 3],
+    homes: Port,
     outputs: [Port; 5],
     clock_hz: u32,
     step_clocks: u64,
@@ -50,6 +54,7 @@ impl Machine {
             motor: Motor::new(kind.drive, f64::from(step_clocks) / f64::from(clock_hz)),
             encoder: Encoder::new(kind.encoder, clock_hz),
             counts_per_unit: kind.counts_per_unit,
+            home_below: kind.home_below,
         };
         let outputs = [
             "pin_pulse",
@@ -61,6 +66,7 @@ impl Machine {
         Self {
             axes: kinds.iter().map(axis).collect(),
             inputs: ["a", "b", "index"].map(|name| model.port(&format!("pin_encoder_{name}"))),
+            homes: model.port("pin_home"),
             outputs: outputs.map(|name| model.port(name)),
             clock_hz,
             step_clocks: step_clocks.into(),
@@ -92,6 +98,11 @@ impl Machine {
                 self.positions[number] = axis.motor.advance();
                 axis.encoder.target =
                     (self.positions[number] * axis.counts_per_unit).round() as i64;
+                if let Some(edge) = axis.home_below {
+                    let is_closed = u64::from(self.positions[number] < edge);
+                    let others = self.homes.get() & !(1 << number);
+                    self.homes.set(others | is_closed << number);
+                }
             }
             for (vector, level) in inputs.iter_mut().zip(axis.encoder.clock(pin(serial_clock))) {
                 *vector |= u64::from(level) << number;
