@@ -131,8 +131,8 @@ fn case_19_a_very_slow_feed_is_even() {
 }
 
 #[test]
-#[ignore = "takes two minutes"]
-fn case_20_a_move_of_four_hours_runs_evenly_to_its_end() {
+#[ignore = "slow"]
+fn slow_case_20_a_move_of_four_hours_runs_evenly_to_its_end() {
     let machine = format!("rate_hz = 100\n{}", mill(""));
     let (result, trace) = run("G1 X500 F2\nM2", &machine, &["--trace-every", "100"]);
     assert_eq!(result["end"]["x"], 500.0);

@@ -31,13 +31,24 @@ fn assert_passes_with(
     options: &[&str],
     judge_options: &[&str],
 ) -> Value {
+    let mill = std::fs::read_to_string(shared("machines/mill.toml")).unwrap();
+    assert_passes_on(&(mill + tables), program, options, judge_options)
+}
+
+/// The same, on the machine that this text describes.
+#[track_caller]
+fn assert_passes_on(
+    machine: &str,
+    program: &str,
+    options: &[&str],
+    judge_options: &[&str],
+) -> Value {
     let scratch = Scratch::new();
     let path = Path::new(&shared("programs"))
         .join(program)
         .display()
         .to_string();
-    let mill = std::fs::read_to_string(shared("machines/mill.toml")).unwrap();
-    let machine = scratch.write("mill.toml", mill + tables);
+    let machine = scratch.write("machine.toml", machine);
     let trace = scratch.path("trace.csv");
     let result = json(
         &[
@@ -72,13 +83,48 @@ fn a_board_and_a_turned_pawn_pass() {
 #[test]
 #[ignore = "needs ../shared"]
 fn lathe_programs_pass_while_they_follow_the_spindle() {
-    let scratch = Scratch::new();
     let encoder = "\n[spindle]\ncounts_per_rev = 16384\nspin_up_s = 1\n";
     for name in ["lathe-g76-threading.ngc", "lathe-g7-g95-turning.ngc"] {
-        let program = std::fs::read_to_string(shared(&format!("programs/real/{name}"))).unwrap();
-        // The judge drops every H word, and with it G76's spring pass.
-        let program = scratch.write(name, program.replace(" H1 ", " H0 "));
-        assert_passes_with(encoder, &program, &[], &[]);
+        assert_passes_with(encoder, &format!("real/{name}"), &[], &[]);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_thread_passes_on_a_lathe_that_has_no_y() {
+    let lathe = std::fs::read_to_string(repository("examples/turning/lathe.toml")).unwrap();
+    let program = repository("examples/turning/thread.ngc");
+    assert_passes_on(&lathe, &program, &["--rate", "2000"], &[]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_die_passes_on_a_grinder_that_has_a_fine_encoder_on_a_and_no_b() {
+    let scratch = Scratch::new();
+    let program = scratch.path("die.ngc");
+    let die = "die examples/dies/groove.csv --die-radius 217 --wheel-radius 50 --corner-radius 17 \
+               --axes 5 --step 45 --tolerance 0.02 --feed 12000 --wheel-rpm 6000 -o";
+    json(&Vec::from_iter(die.split(' ').chain([&*program])));
+    let grinder = std::fs::read_to_string(repository("examples/dies/grinder.toml")).unwrap();
+    let finer = grinder.replace("counts_per_unit = 100000", "counts_per_unit = 1000000");
+    assert_passes_on(&finer, &program, &[], &[]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn compensated_contours_and_lathe_cycles_pass() {
+    let scratch = Scratch::new();
+    for program in [
+        "G21 G17|F3000|G0 X-10 Y-10 Z2|G41.1 D4|G1 X0 Y0|Z-1|Y20|G2 X10 Y20 R6|G1 X20 Y25|\
+         G3 X25 Y10 R12|G91 G1 X-3 Y-10 Z-0.5|G90 X12 Y4|X0 Y0|G40 X-10 Y-10|G0 Z2|M2",
+        "G21 G18|F3000|G0 X5 Z3|G42.1 D0.8 L2|G1 X3 Z0|Z-3|X5 Z-5|G2 X5 Z-10 R3|G1 Z-12|X7|\
+         G40 X9|M2",
+        "G21 G18|F3000|o1 sub|G1 X3 Z0|Z-3|X5 Z-5 A1|G2 X5 Z-10 R3|G1 Z-12|X7|o1 endsub|\
+         G71 Q1 X7 Z1 D0.2 I1 R0.3|G70 Q1 X7 Z1 D0.2 P2|G0 X9 Z2|M2",
+        "G21 G18|F3000|o1 sub|G1 X8 Z-4|X5|X4 Z-1|X0|o1 endsub|G72 Q1 X9 Z1 D0.2 I1 R0.3|G0 Z2|M2",
+    ] {
+        let program = scratch.write("part.ngc", program.replace('|', "\n"));
+        assert_passes(&program, &["--rate", "2000"], &[]);
     }
 }
 
