@@ -35,6 +35,11 @@ def sysfs(images):
         yield guest
 
 
+@pytest.fixture(params=["vfio", "sysfs"])
+def guest(request):
+    return request.getfixturevalue(request.param)
+
+
 @pytest.fixture
 def figures(record_property):
     return record_property

@@ -19,9 +19,14 @@ PATIENCE_S = 300
 QEMU = """qemu-system-x86_64 -machine q35,memory-backend=ram -accel tcg -cpu qemu64 -smp 1
     -m 512M -object memory-backend-memfd,id=ram,size=512M,share=on
     -nodefaults -nic none -display none -serial stdio -no-reboot {iommu}
-    -device pcie-root-port,id=slot0,chassis=1,addr=02.0,hotplug=off
+    -device pcie-root-port,id=slot0,chassis=1,addr=02.0,hotplug=off{neighbour}
     -device x-pci-proxy-dev,id=card,fd={proxy},bus=slot0,addr=0
     -chardev socket,id=qtest,fd={qtest} -object qtest,id=qt,chardev=qtest,log=/dev/null"""
+
+# Two ports that cannot keep their slots apart, and a card that the kernel drives in the other.
+NEIGHBOUR = """,multifunction=on,disable-acs=on
+    -device pcie-root-port,id=slot1,chassis=2,addr=02.1,hotplug=off,disable-acs=on
+    -chardev null,id=nowhere -device pci-serial,bus=slot1,chardev=nowhere"""
 
 # The test bed's interrupts bypass the IOMMU, so they cannot be remapped.
 KERNEL_OPTIONS = """console=ttyS0 quiet panic=-1 no_timer_check mitigations=off
@@ -69,8 +74,9 @@ class Process:
 
 
 class Guest:
-    def __init__(self, images, has_iommu):
+    def __init__(self, images, has_iommu, shares_group=False):
         self.images, self.has_iommu = images, has_iommu
+        self.neighbour = NEIGHBOUR if shares_group else ""
 
     def __enter__(self):
         try:
@@ -94,7 +100,9 @@ class Guest:
         self.testbed = Process(testbed + [str(end.fileno()) for end in ours], ours)
         iommu = "-device intel-iommu,intremap=off" if self.has_iommu else ""
         proxy, qtest = (end.fileno() for end in theirs)
-        command = QEMU.format(iommu=iommu, proxy=proxy, qtest=qtest).split()
+        command = QEMU.format(
+            iommu=iommu, neighbour=self.neighbour, proxy=proxy, qtest=qtest
+        ).split()
         command += ["-kernel", self.images.kernel, "-initrd", self.images.initramfs]
         command += ["-append", " ".join(KERNEL_OPTIONS.split())]
         self.qemu = Process(command, theirs)

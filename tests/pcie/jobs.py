@@ -18,6 +18,7 @@ class Axis:
     drive: object
     encoder: object = "quadrature"
     counts_per_unit: float = 1000
+    home_below: float | None = None
 
 
 PWM = Axis("output = { kind = 'pwm', pwm_hz = 4000 }", "pwm")
@@ -38,7 +39,7 @@ def machine_file(axes, rate_hz=1000):
 
 def prepare(guest, axes, program, rate_hz=1000, clock_hz=SLOW_CLOCK_HZ):
     """Powers a new card up on this machine, and gives the guest its two files."""
-    fields = "drive", "encoder", "counts_per_unit"
+    fields = "drive", "encoder", "counts_per_unit", "home_below"
     parts = [{field: getattr(axis, field) for field in fields} for axis in axes]
     guest.bed("power_up", clock_hz=clock_hz, axes=parts)
     guest.shell("rm -f /tmp/*")

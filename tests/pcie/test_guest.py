@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from guest import ADDRESS
+from guest import ADDRESS, Guest
 from jobs import (
     DAC,
     PWM,
@@ -29,9 +29,15 @@ DIAGONAL = "G21 G90 G1 X10 Y10 F1800\nM2\n"
 JUDGE = ROOT.parent / "shared" / "judge" / "judge.py"
 
 
-@pytest.fixture(params=["vfio", "sysfs"])
-def guest(request):
-    return request.getfixturevalue(request.param)
+def follow(guest, advice):
+    """Runs every command that a message gives."""
+    for line in re.findall(r"`([^`]*sudo [^`]*)`", advice):
+        guest.shell(f"{line.replace('sudo ', '')}; udevadm settle")
+
+
+def listed(guest):
+    (card,) = guest.truefeed("devices")[1]["devices"]
+    return card
 
 
 def motion(trace):
@@ -44,11 +50,38 @@ def motion(trace):
 
 def test_the_udev_rule_gives_the_card_to_its_group_alone(guest):
     prepare(guest, MILL, PART)
-    (card,) = guest.truefeed("devices")[1]["devices"]
+    card = listed(guest)
     assert (card["address"], card["ready"], card["axes"]) == (ADDRESS, True, 6), card
     assert card["access"] == ("vfio" if guest.has_iommu else "sysfs")
     status, result = guest.truefeed(RUN, user="visitor")
     assert status == 2 and "no permission" in result["error"]
+
+
+def test_a_card_that_may_lose_its_power_is_refused_with_a_cure_that_works(guest):
+    prepare(guest, MILL, DIAGONAL)
+    allowed = f"/sys/bus/pci/devices/{ADDRESS}/d3cold_allowed"
+    assert guest.shell(f"cat {allowed}") == "0\n", "the rule forbids D3cold"
+    guest.shell(f"echo 1 >{allowed}")
+    card, (status, result) = listed(guest), guest.truefeed(RUN)
+    follow(guest, card["cure"])
+    assert not card["ready"] and "cut the power" in card["cause"]
+    assert status == 2 and "cut the power" in result["error"]
+    assert listed(guest)["ready"]
+
+
+def test_a_shared_iommu_group_has_a_cure_that_works_and_lasts(images):
+    with Guest(images, has_iommu=True, shares_group=True) as guest:
+        prepare(guest, MILL, "G0 X1\nM2\n")
+        card = listed(guest)
+        assert "shares its IOMMU group" in card["cause"]
+        follow(guest, card["cure"])
+        run_with_trace(guest)
+        assert guest.bed()["positions"][0] == pytest.approx(1, abs=0.05)
+        # The kernel finds the card afresh, as it does at each start.
+        guest.shell(f"echo 1 >/sys/bus/pci/devices/{ADDRESS}/remove")
+        guest.shell("echo 1 >/sys/bus/pci/rescan; udevadm settle")
+        card = listed(guest)
+        assert (card["ready"], card["access"]) == (True, "sysfs")
 
 
 # A blend has segments of microseconds. The driver joins those that last too few clocks,
@@ -109,9 +142,8 @@ def test_a_card_that_vanishes_is_reported_with_a_cure_that_works(guest):
     status, result = guest.finish(process)
     guest.bed("unplug", unplugged=False)
     assert status == 1 and "has left the bus" in result["error"], result
-    cure = re.search(r"`(echo .*)`", result["error"])[1].replace("sudo ", "")
-    guest.shell(f"{cure}; udevadm settle")
-    assert guest.truefeed("devices")[1]["devices"][0]["ready"]
+    follow(guest, result["error"])
+    assert listed(guest)["ready"]
 
 
 def test_an_axis_with_no_named_output_never_moves(vfio):
@@ -160,3 +192,23 @@ def test_an_absolute_encoder_with_a_zero_needs_no_homing(vfio):
     table = columns(run_with_trace(vfio))
     assert (table["x_pos"][0], table["x_cmd"][-1]) == pytest.approx((-1.5, 2))
     assert vfio.bed()["positions"] == pytest.approx([3.5], abs=0.05)
+
+
+# The test bed's encoder sends 18 bits, so its last two serve as the status: high, then low.
+@pytest.mark.parametrize(
+    ("keys", "is_sound"),
+    [("error_low = [1], error_high = [2]", True), ("error_high = [1]", False)],
+)
+def test_ssi_status_bits_are_checked_and_are_no_part_of_the_position(
+    vfio, keys, is_sound
+):
+    # Gray code for 4 * 1500 + 3 ends in 10.
+    keys = f"\nencoder = {{ kind = 'ssi', bits = 16, gray = true, status_bits = 2, {keys} }}"
+    # A drive that does not fit its output stands still, so the status bits stay.
+    axis = Axis(PWM.keys + keys, {"step": 1e12}, {"ssi": [18, 4 * 1500 + 3]})
+    prepare(vfio, [axis], "G4 P0.02\nM2\n")
+    if is_sound:
+        assert set(columns(run_with_trace(vfio))["x_pos"]) == {1.5}
+    else:
+        status, result = vfio.truefeed(RUN)
+        assert status == 1 and "encoder" in str(result), result
