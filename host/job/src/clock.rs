@@ -12,8 +12,8 @@ use truefeed_report::significant;
 
 /// The ticks in which the card passes the places of rest round a jump.
 const JUMP_TICKS: f64 = 6.0;
-/// The same round a pause and a probing move, where the host must also look and answer.
-const PAUSE_TICKS: f64 = 6.0;
+/// The same, on average, round a pause and a probing move, where the host must look and answer.
+const PAUSE_TICKS: f64 = 4.3;
 const PROBE_TICKS: f64 = 20.0;
 /// Jumps whose sizes differ by less than such a share are timed by one forecast.
 const CLASS_WIDTHS: [f64; 2] = [0.03, 0.4];

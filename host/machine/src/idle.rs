@@ -21,7 +21,7 @@ pub fn warn_of_spindle(section: &Section, spindle: &Spindle) {
     }
     if spindle.counts_per_rev.is_none() {
         let cure = "give `counts_per_rev`, or remove it";
-        let keys = ["overspeed", "tracking_s"];
+        let keys = ["overspeed", "tracking_s", "lag_s"];
         warn(section, &keys, "with no spindle encoder", cure);
     }
 }

@@ -74,11 +74,6 @@ impl Kept {
         })
     }
 
-    /// Whether the card is to be armed again, once it is set up.
-    pub fn had_drives_on(&self) -> bool {
-        self.state.is_holding()
-    }
-
     /// If the card is to be armed again once it is set up: the machine position that it was
     /// holding, which is within a count of where it stands.
     pub fn holding(&self) -> Option<Point> {
