@@ -90,7 +90,7 @@ def test_home_jog_and_mdi(bed):
 def test_tune_finds_the_drive(bed):
     bed.write("machine.toml", machine_file(axes=2))
     bed.order("impair", **POOR)
-    drive = bed.succeed(f"tune --axis y --distance 8 --passes 1 {ON_CARD}")["drive"]
+    drive = bed.succeed(f"tune --axis y --distance 8 {ON_CARD}")["drive"]
     # The test bed's motor, of which the machine file says nothing.
     assert drive["peak_acceleration"] == pytest.approx(4300, rel=0.1)
 
