@@ -1,5 +1,6 @@
 """Linux's own stack and the real binary find the card, and share it with nobody."""
 
+import re
 import socket
 import subprocess
 from pathlib import Path
@@ -81,7 +82,8 @@ def test_a_second_program_is_refused_until_the_first_has_died(bed):
 
 
 def test_telemetry_that_does_not_fit_the_wire_is_refused_with_the_figure(bed):
-    bed.write("machine.toml", machine_file().replace("4000", "20000"))
+    fast = "output = { kind = 'pwm', pwm_hz = 20000 }"
+    bed.write("machine.toml", re.sub("output = .*", fast, machine_file()))
     bed.write("part.nc", "G1 X1 F600\nM2\n")
     status, result = bed.truefeed(f"run part.nc {ON_CARD} --rate 15000 --trace t.csv")
     assert status == 2 and "the link carries 1.0 MB/s" in result["error"], result
