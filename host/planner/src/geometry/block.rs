@@ -118,9 +118,9 @@ pub fn shapes_of(
             let direction = chord.times(1.0 / length);
             shapes.push((Shape::Line { start, direction }, length));
         }
-        Curve::Arc(arc) => arc_shapes(start, end, arc, shapes),
-        Curve::Cubic(inner) => spline_shapes(start, end, &bezier(start, end, inner), shapes),
-        Curve::Nurbs(nurbs) => spline_shapes(start, end, nurbs, shapes),
+        Curve::Arc(arc) => arc_shapes(start, end, arc, shapes)?,
+        Curve::Cubic(inner) => spline_shapes(start, end, &bezier(start, end, inner), shapes)?,
+        Curve::Nurbs(nurbs) => spline_shapes(start, end, nurbs, shapes)?,
     }
     shapes.retain(|(_, length)| *length >= SHORTEST_MM);
     speeds_of(motion.feed, shapes)

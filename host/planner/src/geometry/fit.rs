@@ -3,6 +3,7 @@
 use truefeed_path::Point;
 
 use super::shape::Shape;
+use crate::Problem;
 use crate::vector::{GAUSS, Jet, Vector, ZERO};
 
 /// The relative error of the feed along a programmed curve.
@@ -13,6 +14,8 @@ const CUSP_MM: f64 = 1e-5;
 const MOST_HALVINGS: u32 = 40;
 /// Bounds the work on a curve so large or so ill-conditioned that rounding hides the fit.
 const MOST_PIECES: usize = 20_000;
+/// Beyond that bound a chord may stand in for a piece, if it is this near to it.
+const CHORD_ERROR_MM: f64 = 1e-3;
 
 /// Append the shapes, with their lengths, for `origin + curve(x)` over the span of `x`.
 ///
@@ -23,7 +26,7 @@ pub fn fit(
     span: [f64; 2],
     speed_error: f64,
     shapes: &mut Vec<(Shape, f64)>,
-) {
+) -> Result<(), Problem> {
     let most = shapes.len() + MOST_PIECES;
     let mut spans = vec![(span, 0)];
     while let Some(([from, to], depth)) = spans.pop() {
@@ -48,9 +51,14 @@ pub fn fit(
         } else {
             let chord = last[0].minus(&first[0]);
             let direction = chord.times(1.0 / chord.norm());
+            let bulge = curve(middle)[0].minus(&first[0]);
+            if bulge.plus(-bulge.dot(&direction), &direction).norm() > CHORD_ERROR_MM {
+                return Err(Problem::Curve("it is too intricate for its size; split it"));
+            }
             shapes.push((Shape::Line { start, direction }, chord.norm()));
         }
     }
+    Ok(())
 }
 
 fn length_of(curve: &dyn Fn(f64) -> Jet, from: f64, to: f64) -> f64 {
@@ -86,4 +94,30 @@ pub fn hermite(first: &Jet, last: &Jet, h: f64) -> [Point; 6] {
         term(-15.0, 7.0, -1.0, 3),
         term(6.0, -3.0, 0.5, 4),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_curve_with_too_many_pieces_is_refused_and_not_cut_short() {
+        let ripple = |x: f64| {
+            let mut jet = [ZERO; 4];
+            (jet[0][0], jet[1][0]) = (x, 1.0);
+            (jet[0][1], jet[1][1], jet[2][1]) = (x.sin(), x.cos(), -x.sin());
+            jet
+        };
+        let fits = |to| {
+            fit(
+                &ZERO,
+                &ripple,
+                [0.0, to],
+                CURVE_SPEED_ERROR,
+                &mut Vec::new(),
+            )
+        };
+        assert_eq!(fits(100.0), Ok(()));
+        assert!(matches!(fits(1e5), Err(Problem::Curve(_))));
+    }
 }

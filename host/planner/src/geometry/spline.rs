@@ -4,6 +4,7 @@ use truefeed_path::{Nurbs, Point};
 
 use super::fit::{CURVE_SPEED_ERROR, fit};
 use super::shape::Shape;
+use crate::Problem;
 use crate::vector::{Jet, Vector, ZERO};
 
 pub const HIGHEST_ORDER: usize = 16;
@@ -18,7 +19,12 @@ pub fn bezier(start: &Point, end: &Point, [first, second]: &[[f64; 2]; 2]) -> Nu
 }
 
 /// The shapes, with their lengths, that make up a spline.
-pub fn spline_shapes(start: &Point, end: &Point, nurbs: &Nurbs, shapes: &mut Vec<(Shape, f64)>) {
+pub fn spline_shapes(
+    start: &Point,
+    end: &Point,
+    nurbs: &Nurbs,
+    shapes: &mut Vec<(Shape, f64)>,
+) -> Result<(), Problem> {
     let count = nurbs.points.len();
     let degree = nurbs.order.min(count) - 1;
     let spans = count - degree;
@@ -45,9 +51,10 @@ pub fn spline_shapes(start: &Point, end: &Point, nurbs: &Nurbs, shapes: &mut Vec
         };
         // Halves, since the checks of a fit could all agree by symmetry over a whole span.
         for from in [span as f64, span as f64 + 0.5] {
-            fit(start, &curve, [from, from + 0.5], CURVE_SPEED_ERROR, shapes);
+            fit(start, &curve, [from, from + 0.5], CURVE_SPEED_ERROR, shapes)?;
         }
     }
+    Ok(())
 }
 
 /// One span's value and first two derivatives, carried through each of de Boor's interpolations.
