@@ -93,7 +93,8 @@ fn the_surface_speed_follows_the_offset_path() {
 #[test]
 fn every_point_of_the_path_is_one_radius_from_the_contour() {
     let mut accepted = 0;
-    for seed in seeds(300) {
+    // The last has an arc that curls back on itself.
+    for seed in seeds(300).chain([1004]) {
         let (is_lathe, radius) = (seed % 2 == 0, [0.01, 0.4, 1.0][seed as usize % 3]);
         let (plane, side) = (17 + u8::from(is_lathe), 41 + seed / 2 % 2);
         let moves = contour(seed, is_lathe).join("|");
@@ -115,10 +116,12 @@ fn every_point_of_the_path_is_one_radius_from_the_contour() {
             let (Command::Move(motion), own) = (&step.command, step.line as usize - 2) else {
                 panic!("{step:?}");
             };
+            let is_told = (outcome.warnings.iter())
+                .any(|it| it.line() == Some(step.line) && it.cause().contains("gouges"));
             for point in samples(&trail(motion), 0.5).step_by(3) {
                 let error = distance(point, &edges[own..=own]) - radius;
                 assert!(
-                    error.abs() < 3.0 * SAGITTA,
+                    error.abs() < 3.0 * SAGITTA || error < 0.0 && is_told,
                     "seed {seed}, line {}: {error}",
                     step.line
                 );

@@ -51,10 +51,16 @@ impl Necks {
             let widest = || FRAC_PI_2 * (1.0 - cosine).abs().sqrt() + old.bend_rad + new.bend_rad;
             gap.dot(gap) < within * within && (cosine < 0.0 || widest() > FACING_RAD)
         };
-        let found = self.0.iter().filter(may_face).find_map(|old| {
-            let depth = depth(&flank, &old.flank).max(depth(&old.flank, &flank));
-            (depth > 2.0 * GOUGE_MM).then_some((old.line, depth))
-        });
+        // An arc of most of a turn comes back to face itself.
+        let found = self
+            .0
+            .iter()
+            .chain([&new])
+            .filter(may_face)
+            .find_map(|old| {
+                let depth = depth(&flank, &old.flank).max(depth(&old.flank, &flank));
+                (depth > 2.0 * GOUGE_MM).then_some((old.line, depth))
+            });
         if self.0.len() == limits::MOVES_RECALLED {
             self.0.pop_front();
         }
