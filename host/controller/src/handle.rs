@@ -10,7 +10,7 @@ use truefeed_machine::Machine;
 use truefeed_path::AXES;
 
 use crate::inner::AnyBus;
-use crate::memory::{Memory, settings_for};
+use crate::memory::settings_for;
 use crate::owner::{Facts, Owner};
 use crate::request::{Closure, Kind, Order, Request};
 use crate::station::Station;
@@ -48,7 +48,7 @@ impl Controller {
         options: Options,
         open: impl FnOnce(&Machine) -> Result<Link, Problem> + Send + 'static,
     ) -> Result<Self, Unfinished> {
-        let (memory, machine) = (Memory::new(settings_for(&machine)?), Arc::new(machine));
+        let (settings, machine) = (settings_for(&machine)?, Arc::new(machine));
         let (requests, received) = mpsc::sync_channel(MOST_REQUESTS);
         let status = Arc::<Mutex<Status>>::default();
         let (opened, facts) = Pending::new();
@@ -56,7 +56,7 @@ impl Controller {
         let serve = async move || {
             let owner = async {
                 let link = open(&its_machine)?;
-                Owner::open(link, (its_machine, memory), options, channels).await
+                Owner::open(link, (its_machine, settings), options, channels).await
             };
             match owner.await {
                 Ok((owner, facts)) => {

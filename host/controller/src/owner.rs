@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use truefeed_driver::{Card, Error, Selection, Setup};
 use truefeed_files::Problem;
+use truefeed_gcode::Settings;
 use truefeed_machine::Machine;
 
 use crate::desk::Desk;
@@ -36,13 +37,13 @@ pub(crate) struct Owner {
 impl Owner {
     pub async fn open(
         Link { bus, clock, wake }: Link,
-        (machine, memory): (Arc<Machine>, Memory),
+        (machine, mut settings): (Arc<Machine>, Settings),
         options: Options,
         channels: (Receiver<Request>, Arc<Mutex<Status>>),
     ) -> Result<(Self, Facts), Unfinished> {
         let setup = options.setup.clone().unwrap_or_else(|| machine.setup());
         let only_looks = options.only_looks;
-        let (card, is_loaded) = match only_looks {
+        let (mut card, is_loaded) = match only_looks {
             true => Card::look(bus, &setup).await?,
             false => (Card::open(bus, &setup).await?, true),
         };
@@ -54,7 +55,9 @@ impl Owner {
                 false => Some(setup_warning()),
             }),
         };
-        let mut belongings = Belongings::new(machine.clone(), memory, setup);
+        // So that M66 on an input with no pin is refused before anything moves.
+        settings.inputs = card.survey()?.wired_inputs.trailing_ones() as u8;
+        let mut belongings = Belongings::new(machine.clone(), Memory::new(settings), setup);
         belongings.rules = Rules {
             is_real: clock == Clock::Real,
             is_attended: options.is_attended,

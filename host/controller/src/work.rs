@@ -47,6 +47,8 @@ pub struct Demands {
     /// It cuts a thread with no spindle encoder to follow.
     pub has_unfollowed_thread: bool,
     pub warnings: Vec<Problem>,
+    /// That one of them which holds even if the run finds others in their place.
+    pub lasting: Option<Problem>,
 }
 
 /// What work is admitted by.

@@ -46,6 +46,8 @@ pub struct Summary {
     pub has_unfollowed_thread: bool,
     /// What the user should know.
     pub warnings: Vec<Problem>,
+    /// That one of them which only a check can find.
+    pub(crate) slowed: Option<Problem>,
 }
 
 impl Job {
@@ -93,11 +95,10 @@ impl Job {
                 items.clear();
             }
         }
-        let mut slowed = None;
         match clock.finish() {
             Ok((more_s, warning)) => {
                 summary.duration_s += more_s;
-                slowed = warning;
+                summary.slowed = warning;
             }
             Err(problem) if errors.is_empty() => errors.push(problem),
             Err(_) => {}
@@ -107,7 +108,7 @@ impl Job {
         errors.extend(certain.into_iter().map(Breach::error));
         errors.sort_by_key(|problem| problem.line().unwrap_or(u32::MAX));
         summary.warnings = [self.machine.warnings.clone(), plan.warnings()].concat();
-        (summary.warnings).extend(laser.warnings().into_iter().chain(slowed));
+        (summary.warnings).extend(laser.warnings().into_iter().chain(summary.slowed.clone()));
         (summary.warnings).extend(doubtful.first().map(|breach| breach.warning()));
         self.program.locate(&mut summary.warnings);
         if !errors.is_empty() {

@@ -119,7 +119,8 @@ impl<B: Bus> Station<'_, B> {
         let mut must_switch_off = true;
         match self.follow(work, what.is_typed).await {
             Ok((warnings, outputs)) => {
-                run.warnings = warnings.unwrap_or(what.warnings);
+                let found = warnings.map(|found| found.into_iter().chain(what.lasting).collect());
+                run.warnings = found.unwrap_or(what.warnings);
                 must_switch_off = !what.is_typed && is_on(outputs);
             }
             Err(unfinished) => run.ending = Err(unfinished),
@@ -273,12 +274,6 @@ impl<B: Bus> Station<'_, B> {
     /// The input is read in every turn of the loop, so a pulse must last longer than one.
     async fn await_input(&mut self, wait: InputWait) -> Result<Report, Unfinished> {
         self.feeder.line = wait.line;
-        if self.feeder.card.survey()?.wired_inputs >> wait.input & 1 == 0 {
-            let problem = Problem::error(format!("this card has no pin for input {}", wait.input))
-                .at_line(wait.line)
-                .with_cure("see docs/wiring.md for the inputs that it has");
-            return Err(Unfinished::failed("program_error", None, problem));
-        }
         let patience = (wait.timeout_s * self.feeder.card.rate_hz()).ceil() as u64;
         let wanted = match wait.until {
             Until::Rise | Until::High => Some(true),

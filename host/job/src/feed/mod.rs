@@ -81,8 +81,9 @@ impl Job {
         let (settings, known) = (&mut self.settings, &outset.memory.settings);
         let mut moves = settings.start.iter().zip(outset.position);
         let holds = moves.all(|(from, to)| (from - to).abs() <= DRIFT)
-            && (&settings.offsets, &settings.tools) == (&known.offsets, &known.tools);
-        settings.start = outset.position;
+            && (&settings.offsets, &settings.tools) == (&known.offsets, &known.tools)
+            && settings.inputs == known.inputs;
+        (settings.start, settings.inputs) = (outset.position, known.inputs);
         settings.offsets.clone_from(&known.offsets);
         settings.tools.clone_from(&known.tools);
         if let Some(session) = &mut self.session {
@@ -98,6 +99,7 @@ impl Job {
             may_pause: summary.optional_pauses > 0,
             has_unfollowed_thread: summary.has_unfollowed_thread,
             warnings: summary.warnings.clone(),
+            lasting: summary.slowed.clone(),
         }
     }
 }
