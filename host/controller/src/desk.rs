@@ -44,6 +44,7 @@ pub(crate) struct Desk {
     prompts: u64,
     /// What the card was last told in this move.
     told_override: Option<f64>,
+    /// The card may still have a hold from a move that ended with no stop.
     is_card_held: bool,
     /// The tick since which a program that should move has not, unless that has been told.
     stands_since: Option<u64>,
@@ -106,7 +107,7 @@ impl Desk {
     /// Shows the machine at rest, or why that cannot be seen.
     pub fn end(&mut self, seen: Result<(Frame, Survey), Problem>, session: &Session) {
         (self.activity, self.session) = (None, Some(session.clone()));
-        (self.status.is_holding, self.is_card_held) = (false, false);
+        self.status.is_holding = false;
         (self.status.prompt, self.status.task) = (None, None);
         (self.status.line, self.status.done_s) = (0, 0.0);
         match seen {

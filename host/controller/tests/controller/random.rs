@@ -253,7 +253,7 @@ impl Sequence {
             self.ask(controller.cancel());
         }
         controller.set_override(1.0).unwrap();
-        let deadline = self.shop.ticks() + 200_000;
+        let deadline = self.shop.ticks() + 50_000;
         for turn in 0.. {
             assert!(
                 turn < 100_000 && self.shop.ticks() < deadline,
@@ -293,23 +293,34 @@ impl Sequence {
     }
 }
 
-fn campaign(seeds: Range<u64>) {
-    let mut states = Vec::new();
-    for seed in seeds {
-        let mut sequence = Sequence::new(seed);
-        for _ in 0..sequence.random.random_range(3..14) {
-            match sequence.random.random_bool(0.1) {
-                true => sequence.inject(),
-                false => sequence.request(),
-            }
-            let ticks = [0, 2, 10, 40, 90][sequence.random.random_range(0..5)];
-            sequence.pass(ticks);
+/// Gives the states that its requests met.
+fn sequence(seed: u64) -> Vec<State> {
+    let mut sequence = Sequence::new(seed);
+    for _ in 0..sequence.random.random_range(3..14) {
+        match sequence.random.random_bool(0.1) {
+            true => sequence.inject(),
+            false => sequence.request(),
         }
-        sequence.conclude();
-        sequence.states.retain(|state| !states.contains(state));
-        sequence.states.dedup();
-        states.append(&mut sequence.states);
+        let ticks = [0, 2, 10, 40, 90][sequence.random.random_range(0..5)];
+        sequence.pass(ticks);
     }
+    sequence.conclude();
+    sequence.states
+}
+
+fn campaign(seeds: Range<u64>) {
+    let (mut states, mut failed) = (Vec::new(), Vec::new());
+    for seed in seeds {
+        match std::panic::catch_unwind(|| sequence(seed)) {
+            Ok(met) => met.into_iter().for_each(|state| {
+                if !states.contains(&state) {
+                    states.push(state);
+                }
+            }),
+            Err(_) => failed.push(seed),
+        }
+    }
+    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
     use State::*;
     for state in [
         Off, Idle, Jogging, Homing, Running, Held, Experiment, Faulted,

@@ -209,3 +209,14 @@ fn a_thread_that_waits_for_a_spindle_with_no_index_says_so() {
     let run = shop.finish(running).unwrap();
     assert!(matches!(run.ending, Err(Unfinished::Stopped { .. })) && run.end[Z].abs() < 1e-6);
 }
+
+#[test]
+fn a_hold_of_a_program_that_is_refused_does_not_hold_the_next_move() {
+    let shop = Shop::homed(MACHINE);
+    let text = "o1 repeat [5000]\nG1 X1 F600\nX0\no1 endrepeat\nG0 X99\nM2";
+    let running = shop.controller.run(job(&shop, text));
+    shop.controller.hold();
+    assert_says(shop.finish(running), "past its limit");
+    shop.finish(shop.controller.jog(jog(X, 1.0))).unwrap();
+    assert!((shop.truth()[X] - 1.0).abs() < 0.05);
+}
