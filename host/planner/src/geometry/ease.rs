@@ -66,7 +66,8 @@ pub fn easement(
         [0.0, length],
         EASED_SPEED_ERROR,
         &mut shapes,
-    );
+    )
+    .ok()?;
     let leeway = Leeway {
         tolerance: leeway.tolerance - error,
         ..leeway
