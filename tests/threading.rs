@@ -118,7 +118,8 @@ fn the_passes_of_a_cycle_share_a_groove_up_to_their_taper() {
 #[test]
 fn a_feed_per_revolution_slows_as_the_cut_drags_the_spindle_down() {
     let scratch = crate::support::Scratch::new();
-    let setup = "[stock]\nsupport = 'chuck'\ndiameter = 42\nlength = 50\n[force]\ncoefficient = 1000\nfeed_exponent = 1";
+    let setup = "[stock]\nsupport = 'chuck'\ndiameter = 42\nlength = 50\n[force]\ncoefficient = 1000\nfeed_exponent = 1\n\
+                 [correction]\nleast_feed = 1";
     let setup = scratch.write("bar.toml", setup);
     let lathe = LATHE.replace("spin_up_s = 1", "spin_up_s = 0.2") + "spindle_lag_s = 0.02";
     let program = "G95 G0 Z2\nX20 S1200 M3\nG1 Z-8 F0.4\nM2";

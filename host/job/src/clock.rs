@@ -13,8 +13,8 @@ use truefeed_report::significant;
 /// The ticks in which the card passes the places of rest round a jump.
 const JUMP_TICKS: f64 = 6.0;
 /// The same, on average, round a pause and a probing move, where the host must look and answer.
-const PAUSE_TICKS: f64 = 4.3;
-const PROBE_TICKS: f64 = 20.0;
+const PAUSE_TICKS: f64 = 4.8;
+const PROBE_TICKS: f64 = 21.5;
 /// Jumps whose sizes differ by less than such a share are timed by one forecast.
 const CLASS_WIDTHS: [f64; 2] = [0.03, 0.4];
 /// Forecasts are costly, and the errors of many sizes cancel. So later sizes get the wider classes.
