@@ -70,7 +70,7 @@ def test_tune_finds_the_drive_and_its_gains_follow_more_closely(vfio, figures):
         return abs(trace["x_cmd"] - trace["x_pos"]).max()
 
     before = peak_error()
-    tuned = command(vfio, "tune --passes 1 --write")
+    tuned = command(vfio, "tune --passes 2 --write")
     for key, true in TRUE_DRIVE.items():
         assert tuned["drive"][key] == pytest.approx(true, rel=0.05), key
     written = tomllib.loads(vfio.read("machine.toml"))["axis"]["x"]

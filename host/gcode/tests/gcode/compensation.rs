@@ -122,7 +122,7 @@ fn every_point_of_the_path_is_one_radius_from_the_contour() {
                 let error = distance(point, &edges[own..=own]) - radius;
                 assert!(
                     error.abs() < 3.0 * SAGITTA || error < 0.0 && is_told,
-                    "seed {seed}, line {}: {error}",
+                    "seed {seed}, line {}: {error} in {moves}",
                     step.line
                 );
             }

@@ -150,10 +150,16 @@ impl Machine {
 
     /// Releases the last move. The tool then stands beside the contour.
     pub(in crate::machine) fn leave_contour(&mut self) -> Result {
-        (self.stream.is_lost, self.stream.necks) = (false, None);
+        self.stream.is_lost = false;
+        let has_led_in = self.stream.necks.take().is_some();
         let Some(held) = self.stream.held.take() else {
             return Ok(());
         };
+        if has_led_in {
+            self.stream.necks = Some(Necks::default());
+            self.look_for_neck(&held);
+            self.stream.necks = None;
+        }
         let [_, _, normal] = held.cutter.plane.axes();
         self.stream.is_lifted = self.position[normal] > held.motion.end[normal];
         self.release(*held)
@@ -205,7 +211,7 @@ impl Machine {
         self.release(held).map(|()| next)
     }
 
-    /// The first and last moves are left out, since they lead in and out.
+    /// The first move leads in, so it is left out. The last leads out, so it meets itself alone.
     fn look_for_neck(&mut self, held: &Held) {
         let line = held.moment.site.line;
         let neck = match &mut self.stream.necks {
