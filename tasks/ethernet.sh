@@ -6,6 +6,7 @@ ETHERNET_PACKAGES=(
     iverilog
     libpython3-dev
     python3-venv
+    nftables
     sigrok-cli
     tshark
     yosys

@@ -108,10 +108,32 @@ def test_the_pin_test_walks_every_output(bed):
     assert (result["flaws"], result["outputs"]) == ([], 35)
 
 
+@pytest.fixture
+def no_repeats():
+    """Lets each request through once, and few recalls of telemetry. The netlist runs a few
+    thousand clocks a second, so the driver would repeat them faster than it can answer."""
+    execute = f"udp dport {p.PORT} @th,64,32 {p.MAGIC << 16 | p.EXECUTE}"
+    recall = f"udp dport {p.PORT} @th,64,32 {p.MAGIC << 16 | p.PEEK} @th,96,8 255"
+    sequence = "@th,128,32"
+    rules = f"""table ip once {{
+        set sent {{ typeof {sequence}; flags dynamic; }}
+        chain out {{
+            type filter hook output priority 0;
+            {recall} limit rate over 15/minute burst 1 packets drop
+            {execute} {sequence} @sent drop
+            {execute} add @sent {{ {sequence} }}
+        }}
+    }}
+    """
+    subprocess.run(["nft", "-f", "-"], input=rules, text=True, check=True)
+    yield
+    subprocess.run(["nft", "delete", "table", "ip", "once"], check=True)
+
+
 @pytest.mark.slow
-def test_the_synthesised_netlist_answers_a_ping_and_makes_a_move(tmp_path):
+def test_the_synthesised_netlist_answers_a_ping_and_makes_a_move(tmp_path, no_repeats):
     library = verilate(NETLIST, "netlist", optimise=0)
-    with Bed(library, tmp_path, clock_hz=200_000) as bed:
+    with Bed(library, tmp_path, clock_hz=400_000) as bed:
         assert ping(CARD)
         bed.write("part.nc", "G1 X0.2 Z0.2 F600\nM2\n")
         bed.succeed(f"run part.nc {ON_CARD}")
