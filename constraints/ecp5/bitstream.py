@@ -37,6 +37,7 @@ def arguments() -> argparse.Namespace:
     add("--address", type=host_address, help="the card's IPv4 address at power-up")
     add("--receive-delay", type=int, default=80, metavar="TAPS", help="0 to 127")
     add("--phy-address", type=int, default=0, metavar="N", help="on MDIO, 0 to 31")
+    add("--clock", type=int, default=95, metavar="MHZ", help="80, 85, 90, 95 or 100")
     add("--seed", type=int, default=1, metavar="N", help="the first placement to try")
     add("--tries", type=int, default=3, metavar="N", help="how many, to meet timing")
     add("--netlist", action="store_true", help="only write the netlist, to simulate")
@@ -161,11 +162,18 @@ def main() -> int:
         write_netlist(folder, synthesise_card(folder))
         return 0
 
+    facts = json.loads((folder / "facts.json").read_text())
+    # The PLL has steps of 5 MHz, and the converters are timed for no more than the exporter's rate.
+    rates = range(80, facts["clock_hz"] // 1_000_000 + 1, 5)
+    if given.clock not in rates:
+        tools.say(f"error: --clock is {given.clock}; give one of {list(rates)}")
+        return 2
+    facts["clock_hz"] = given.clock * 1_000_000
+
     # A failed build must not leave the last one's bitstream to be loaded in its place.
     bitstream, report_file = OUT / "truefeed.bit", OUT / "report.json"
     bitstream.unlink(missing_ok=True)
     report_file.unlink(missing_ok=True)
-    facts = json.loads((folder / "facts.json").read_text())
     address = given.address or IPv4Address(facts["address"])
     defines = {
         "CLOCK_HZ": facts["clock_hz"],
