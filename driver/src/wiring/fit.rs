@@ -7,8 +7,8 @@ use super::{AxisWiring, Encoder, Output, Sense};
 use crate::galvo::GalvoSetup;
 use crate::{Error, Setup};
 
-/// The mirrors' ADC takes this long from sampling to its last bit.
-const SHORTEST_ANALOG_TICK_NS: u64 = 830;
+/// The clocks that the mirrors' ADC takes from sampling to its last bit.
+const LEAST_ANALOG_TICK_CLOCKS: u32 = 83;
 
 /// Its 16 bits, less 1% in which it can still see a mirror pass the field's edge.
 const FARTHEST_COUNT: f64 = 32_440.0;
@@ -91,9 +91,8 @@ fn wired<const N: usize>(switches: [(Sense, Signal); N]) -> impl Iterator<Item =
 }
 
 fn check_converters(galvo: &GalvoSetup, rate_hz: f64, clock_hz: u32) -> Result<(), Error> {
-    let least_clocks = (u64::from(clock_hz) * SHORTEST_ANALOG_TICK_NS).div_ceil(1_000_000_000);
-    if (f64::from(clock_hz) / rate_hz).round() < least_clocks as f64 {
-        let most = u64::from(clock_hz) / least_clocks;
+    if (f64::from(clock_hz) / rate_hz).round() < f64::from(LEAST_ANALOG_TICK_CLOCKS) {
+        let most = clock_hz / LEAST_ANALOG_TICK_CLOCKS;
         return Err(Error::Setup(format!(
             "the galvo's ADC cannot sample at {rate_hz} Hz; choose a rate of at most {most} Hz"
         )));

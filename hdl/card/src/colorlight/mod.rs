@@ -15,7 +15,7 @@ use headers::Headers;
 use lamps::Lamps;
 use patch::Patch;
 
-/// The card's clock on this board. Its PLL makes any multiple of 5 MHz.
+/// The fastest clock that the card may have on this board. Its PLL makes any multiple of 5 MHz.
 pub const CLOCK_HZ: u32 = 100_000_000;
 
 /// The top level has a flip-flop in each pad, so an ADC's answer passes two.
