@@ -156,6 +156,10 @@ impl Desk {
             (status.switches, status.inputs) = (survey.switches, survey.inputs);
             is_still = self.is_card_held && (survey.status.stopped || survey.status.idle);
         }
+        if status.lost.is_some() {
+            // Only the card can vouch for its homing.
+            status.homed = std::array::from_fn(|n| !self.machine.needs_homing(n));
+        }
         let position = status.position();
         status.work_position = self.session.as_ref().map(|frame| frame.to_work(position));
         let state = match self.activity {

@@ -165,6 +165,16 @@ impl<B: Bus> Station<'_, B> {
             self.feeder.card.forget_home(only(axis))?;
             return Err(Unfinished::Fault(fault));
         }
+        // So may a stop of the card's clock, which leaves no fault.
+        if !status.armed {
+            self.feeder.card.forget_home(only(axis))?;
+            let cause = format!("the drives went off while {} was homing", letter(axis));
+            return Err(failed(
+                axis,
+                cause,
+                "check the card's clock and power, and home again",
+            ));
+        }
         self.go_to(axis, home.park, fast).await?;
         Ok(Homed {
             axis,

@@ -345,3 +345,10 @@ fn slow_the_first_5000_random_sequences() {
 fn slow_the_second_5000_random_sequences() {
     campaign(5150..10_150);
 }
+
+#[test]
+fn homing_ends_if_the_clock_stops_as_an_axis_is_homed_or_armed() {
+    for seed in [1764, 3568, 4148, 4607, 4807] {
+        sequence(seed);
+    }
+}
