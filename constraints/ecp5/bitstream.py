@@ -103,7 +103,8 @@ def clocks_of(routed: Json, clock_hz: int) -> dict[str, Json]:
     """Each clock's rate and the highest that it could have. One that was not timed is an error."""
     clocks = {
         net.removeprefix("$glbnet$").split("$")[0]: {
-            "hz": round(timing["constraint"] * 1e3) * 1000,
+            # nextpnr rounds each period to a picosecond, so 95 MHz comes back as 95.003.
+            "hz": round(timing["constraint"]) * 1_000_000,
             "max_hz": int(timing["achieved"] * 1e6),
         }
         for net, timing in routed["fmax"].items()
