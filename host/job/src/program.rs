@@ -18,6 +18,8 @@ const MAX_PIPE_MIB: u64 = 256;
 pub struct Program {
     name: PathBuf,
     text: Text,
+    /// Where its subroutines are looked for first, if not beside its name.
+    folder: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +45,7 @@ impl Program {
         Ok(Self {
             name: path.to_owned(),
             text: Text::File(Arc::new(file)),
+            folder: None,
         })
     }
 
@@ -51,7 +54,15 @@ impl Program {
         Self {
             name: name.as_ref().to_owned(),
             text: Text::Memory(text.as_bytes().into()),
+            folder: None,
         }
+    }
+
+    /// Looks for its subroutines in `folder`, in place of the folder of its name.
+    #[must_use]
+    pub fn calling_from(self, folder: impl AsRef<Path>) -> Self {
+        let folder = Some(folder.as_ref().to_owned());
+        Self { folder, ..self }
     }
 
     /// A private copy, so that what runs is what was checked even if the file is saved again.
@@ -75,7 +86,8 @@ impl Program {
 
     pub(crate) fn interpret(&self, mut settings: Settings) -> Result<Interpreter, Problem> {
         let folders = &mut settings.subroutine_folders;
-        folders.insert(0, self.name.with_file_name(""));
+        let beside = || self.name.with_file_name("");
+        folders.insert(0, self.folder.clone().unwrap_or_else(beside));
         match &self.text {
             Text::File(file) => Interpreter::new(&self.name, SharedFile::new(file), settings),
             Text::Memory(text) => {

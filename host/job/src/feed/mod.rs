@@ -62,6 +62,12 @@ impl Typed {
         Self(Program::from_text(TYPED_NAME, text))
     }
 
+    /// Looks for their subroutines in `folder`, in place of the process's working folder.
+    #[must_use]
+    pub fn calling_from(self, folder: impl AsRef<std::path::Path>) -> Self {
+        Self(self.0.calling_from(folder))
+    }
+
     pub(crate) fn job(&self, outset: &Outset) -> Job {
         let mut settings = outset.memory.settings.clone();
         settings.start = outset.position;
