@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use truefeed_controller::{Controller, Unfinished};
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_job::{Checked, Job, Summary};
-use truefeed_machine::Machine;
+use truefeed_machine::{Machine, Units};
 use truefeed_path::{AXIS_NAMES, Point, Segment};
 use truefeed_report::Page;
 
@@ -89,9 +89,14 @@ pub fn by_axis(machine: &Machine, value: impl Fn(usize) -> Value) -> Value {
     Value::Object(machine.present().map(entry).collect())
 }
 
-/// Such as `X1.5 Y0`.
+/// Such as `X1.5 Y0`, or `X1.5in A90`.
 pub fn position(machine: &Machine, point: Point) -> String {
-    let word = |(n, _): (usize, _)| format!("{}{}", letter(n), coordinate(point[n]));
+    let units = machine.readouts;
+    let word = |(n, _): (usize, _)| {
+        let is_inch = units == Units::Inch && n < 3;
+        let unit = if is_inch { units.symbol(n) } else { "" };
+        format!("{}{}{unit}", letter(n), units.shown(n, point[n]))
+    };
     Vec::from_iter(machine.present().map(word)).join(" ")
 }
 

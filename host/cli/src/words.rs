@@ -1,6 +1,7 @@
 //! Axes on the command line: letters such as `xy`, and words such as `X10 Y-5`.
 
 use truefeed_files::Problem;
+use truefeed_machine::Units;
 use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::numbers;
@@ -15,7 +16,8 @@ pub fn letters(letters: &str) -> Result<[bool; AXES], &'static str> {
     Ok(AXIS_NAMES.map(|name| letters.contains(name)))
 }
 
-/// A value for each axis that is named. `X10`, `x=10` and `x 10` are all the same.
+/// A value for each axis that is named. `X10`, `x=10` and `x 10` are all the same: millimetres,
+/// on any machine. `X0.5in` is in inches.
 pub fn values(text: &str) -> Result<[Option<f64>; AXES], Problem> {
     let bad = |cure: String| Problem::error(format!("cannot read `{text}`")).with_cure(cure);
     let lower = text.trim().to_lowercase().replace('−', "-");
@@ -32,10 +34,15 @@ pub fn values(text: &str) -> Result<[Option<f64>; AXES], Problem> {
             .take_while(|&&other| !name.starts_with(other))
             .count();
         let name = name.to_uppercase();
-        let value = numbers::between(-FURTHEST, FURTHEST)(number.trim().trim_start_matches('='));
+        let number = number.trim().trim_start_matches('=');
+        let (number, units) = match number.strip_suffix("in") {
+            Some(inches) if axis < 3 => (inches, Units::Inch),
+            _ => (number, Units::Mm),
+        };
+        let value = numbers::between(-FURTHEST, FURTHEST)(number);
         let value =
             value.map_err(|rule| bad(format!("look at the number after {name}: {rule}")))?;
-        if values[axis].replace(value).is_some() {
+        if values[axis].replace(value * units.size(axis)).is_some() {
             return Err(bad(format!("give {name} only once")));
         }
     }
@@ -52,6 +59,13 @@ mod tests {
             let expected = [Some(10.0), None, Some(-0.5), None, None, None];
             assert_eq!(values(text).unwrap(), expected, "{text}");
         }
+    }
+
+    #[test]
+    fn inches_are_named() {
+        let expected = [Some(12.7), Some(-25.4), Some(1.0), None, None, None];
+        assert_eq!(values("X0.5in y-1 IN Z1").unwrap(), expected);
+        assert!(values("A1in").is_err());
     }
 
     #[test]

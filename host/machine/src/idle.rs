@@ -4,7 +4,31 @@
 use truefeed_driver::galvo::GalvoSetup;
 
 use crate::reader::Section;
-use crate::{Axis, Spindle};
+use crate::{Axis, Machine, Spindle};
+
+/// In millimetres, few machines are as slow and as small as this. In inches, few are more.
+const SLOW_PER_S: f64 = 40.0;
+const SHORT: f64 = 150.0;
+
+/// `[gcode] units` is for programs alone, but looks as if it were for the axes too.
+pub fn warn_of_inches(file: &Section, machine: &Machine) {
+    let is_small = |axis: &Axis| {
+        axis.max_velocity <= SLOW_PER_S && axis.travel.is_none_or(|[min, max]| max - min <= SHORT)
+    };
+    let linear = Vec::from_iter(machine.axes[..3].iter().flatten());
+    if let Some(fastest) = linear.iter().map(|axis| axis.max_velocity).reduce(f64::max)
+        && linear.into_iter().all(is_small)
+        && machine.gcode.inches
+        && !file.gives("units")
+    {
+        let cause = format!(
+            "programs are in inches, but the axes' keys are read as mm: the fastest goes {fastest} mm/s"
+        );
+        let cure = "put `units = \"inch\"` on the file's first line if they are inches, \
+                    or `units = \"mm\"` if they are not";
+        file.warn_within("gcode.units", cause, cure.into());
+    }
+}
 
 pub fn warn_of_axis(section: &Section, axis: &Axis) {
     if axis.takes_steps() {

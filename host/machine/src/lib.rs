@@ -29,6 +29,7 @@ mod simulator;
 mod spindle;
 mod template;
 mod tuning;
+mod units;
 mod wiring;
 
 pub use amend::Amendment;
@@ -40,3 +41,4 @@ pub use machine::Machine;
 pub use simulator::Simulator;
 pub use spindle::Spindle;
 pub use template::template;
+pub use units::Units;

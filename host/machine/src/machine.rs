@@ -9,7 +9,7 @@ use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::reader::{self, Bound, Section};
 use crate::simulator::read_inputs;
-use crate::{Axis, Dialect, Simulator, Spindle, galvo, idle, wiring};
+use crate::{Axis, Dialect, Simulator, Spindle, Units, galvo, idle, wiring};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 20;
 
@@ -17,6 +17,10 @@ pub(crate) const MAX_FILE_BYTES: u64 = 1 << 20;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Machine {
+    /// What its file's lengths were in. Here they are all in millimetres.
+    pub units: Units,
+    /// What positions are shown to people in. JSON and traces are always in millimetres.
+    pub readouts: Units,
     /// Servo ticks a second.
     pub rate_hz: f64,
     /// How far a blend may leave the path until a program says otherwise, and under a bare G64.
@@ -62,7 +66,9 @@ impl Machine {
     /// Reads the text of a machine file. Errors name `path`, and other files are found beside it.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Vec<Problem>> {
         let machine = reader::read(text, path.as_ref(), |file| {
-            let machine = Self::read(file).with_fitted_tracking();
+            let mut machine = Self::read(file).with_fitted_tracking();
+            idle::warn_of_inches(file, &machine);
+            machine.warnings.extend(file.take_warnings());
             if let Some(Err(error)) = file.is_sound().then(|| machine.check_wiring()) {
                 file.refuse_within(&error.key, error.cause, error.cure);
             }
@@ -85,6 +91,9 @@ impl Machine {
 
     fn read(file: &mut Section) -> Self {
         let [slowest, fastest] = Self::RATES_HZ;
+        let units = file.choice("units", &Units::WORDS).unwrap_or_default();
+        let readouts = file.choice("readouts", &Units::WORDS).unwrap_or(units);
+        file.set_units(units);
         let (galvo, marking) = file.table("galvo", galvo::read).unzip();
         let usual_hz = if galvo.is_some() { 1e6 } else { 1000.0 };
         let (simulator, simulated_inputs) = file.table("simulator", |s| {
@@ -92,6 +101,8 @@ impl Machine {
         });
         let mut or = |key, bound, default| file.number(key, bound).unwrap_or(default);
         Self {
+            units,
+            readouts,
             rate_hz: or("rate_hz", Bound(slowest, fastest), usual_hz),
             blend_tolerance: or("blend_tolerance", Bound(0.0, 1000.0), 0.01),
             heartbeat_s: or("heartbeat_s", Bound(0.001, 4.0), 0.5),
@@ -109,7 +120,11 @@ impl Machine {
                 idle::warn_of_spindle(s, &spindle);
                 spindle
             }),
-            gcode: file.table("gcode", Dialect::read),
+            gcode: file.table("gcode", |s| {
+                let mut dialect = Dialect::read(s);
+                dialect.inches |= units == Units::Inch && !s.gives("units");
+                dialect
+            }),
             wiring: file.table("pins", wiring::read_shared),
             simulator,
             simulated_inputs,

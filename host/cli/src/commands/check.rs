@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use truefeed_job::PlanCharts;
 
-use crate::checked::{self, coordinate, letter};
+use crate::checked::{self, letter};
 use crate::options::ProgramOptions;
 use crate::outcome::{Failure, Outcome};
 
@@ -34,10 +34,11 @@ impl Args {
 
         let mut outcome = checked::outcome(&job, &summary, summary.end);
         for (axis, extent) in summary.extents.iter().enumerate() {
-            let (min, max) = (coordinate(extent.min), coordinate(extent.max));
-            if min < max {
+            let units = job.machine.readouts;
+            let min = units.shown(axis, extent.min);
+            if min < units.shown(axis, extent.max) {
                 let label = format!("Extent of {}", letter(axis));
-                outcome = outcome.row(label, format!("{min} to {max}"));
+                outcome = outcome.row(label, format!("{min} to {}", units.text(axis, extent.max)));
             }
         }
         if !summary.tools.is_empty() {

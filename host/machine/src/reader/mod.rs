@@ -9,13 +9,14 @@ mod section;
 pub(crate) mod syntax;
 mod unknown;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::path::Path;
 
 use toml::de::DeTable;
 use truefeed_files::Problem;
 
+use crate::Units;
 pub use bound::Bound;
 pub use section::Section;
 use unknown::Keys;
@@ -30,6 +31,7 @@ struct Source<'a> {
     problems: RefCell<Vec<Problem>>,
     warnings: RefCell<Vec<Problem>>,
     keys: RefCell<Keys>,
+    units: Cell<Units>,
 }
 
 impl Source<'_> {
@@ -39,6 +41,11 @@ impl Source<'_> {
             let problem = Problem::error(cause).in_file(self.path).with_cure(cure);
             problems.push(problem.at_span(self.text, span, ""));
         }
+    }
+
+    fn warn(&self, span: Range<usize>, cause: String, cure: String) {
+        let warning = Problem::warning(cause).in_file(self.path).with_cure(cure);
+        (self.warnings.borrow_mut()).push(warning.at_span(self.text, span, ""));
     }
 }
 
@@ -57,6 +64,7 @@ pub fn read<T>(
         problems: RefCell::default(),
         warnings: RefCell::default(),
         keys: RefCell::default(),
+        units: Cell::default(),
     };
     let value = Section::visit(&source, String::new(), Some((0..0, table.get_ref())), read);
     source.keys.take().report(&source);

@@ -9,11 +9,13 @@ use truefeed_files::Problem;
 
 use super::unknown::Key;
 use super::{Bound, Source};
+use crate::Units;
 
 type Value<'a> = &'a Spanned<DeValue<'a>>;
 
 /// A table, which the file may lack. A getter gives `None` for a key that is absent, and also for
-/// one that is wrong, whose error it records. Letter case does not matter.
+/// one that is wrong, whose error it records. Letter case does not matter. Lengths come in
+/// millimetres, and so do their bounds, whatever the file's units.
 pub struct Section<'a> {
     source: &'a Source<'a>,
     name: String,
@@ -51,6 +53,21 @@ impl<'a> Section<'a> {
     /// Whether the file has this table.
     pub fn is_present(&self) -> bool {
         self.found.is_some()
+    }
+
+    /// The units of the file, and of the tables of numbers that it names.
+    pub fn units(&self) -> Units {
+        self.source.units.get()
+    }
+
+    /// Takes the lengths that are read from now on to be in these units.
+    pub fn set_units(&self, units: Units) {
+        self.source.units.set(units);
+    }
+
+    /// Whether the file gives `key`, rightly or not.
+    pub fn gives(&self, key: &str) -> bool {
+        self.find(key).next().is_some()
     }
 
     /// The keys that the file gives, for a table whose keys the user chooses.
@@ -122,8 +139,10 @@ impl<'a> Section<'a> {
         let values: Vec<f64> = self.typed(key, &kind, |value| {
             value.get_ref().as_array()?.iter().map(as_number).collect()
         })?;
-        let holds = |&value: &f64| self.within(key, value, bound).is_some();
-        values.iter().all(holds).then_some(values)
+        let checked = values.into_iter();
+        checked
+            .map(|value| self.within(key, value, bound))
+            .collect()
     }
 
     /// A list of exactly `N` numbers, such as `example`.
@@ -134,19 +153,22 @@ impl<'a> Section<'a> {
         example: &str,
     ) -> Option<[f64; N]> {
         let kind = format!("{N} numbers with decimal points, not commas, such as {example}");
-        let values: [f64; N] = self.typed(key, &kind, |value| {
+        let mut values: [f64; N] = self.typed(key, &kind, |value| {
             let values = value.get_ref().as_array()?.iter().map(as_number);
             values.collect::<Option<Vec<_>>>()?.try_into().ok()
         })?;
-        let holds = |&value: &f64| self.within(key, value, bound).is_some();
-        values.iter().all(holds).then_some(values)
+        for value in &mut values {
+            *value = self.within(key, *value, bound)?;
+        }
+        Some(values)
     }
 
     /// A lower and a higher number.
     pub fn range(&mut self, key: &str, bound: Bound) -> Option<[f64; 2]> {
         let [low, high] = self.numbers(key, bound, "[0, 300]")?;
         if low >= high {
-            let cause = format!("`{key}` runs from {low} to {high}");
+            let [from, to] = [low, high].map(|end| as_typed(end, self.scale(key)));
+            let cause = format!("`{key}` runs from {from} to {to}");
             self.refuse(
                 key,
                 cause,
@@ -192,14 +214,12 @@ impl<'a> Section<'a> {
 
     /// Records a warning at the value of `key` or, if it is absent, at the table's name.
     pub fn warn(&self, key: &str, cause: impl Into<String>, cure: impl Into<String>) {
-        let warning = Problem::warning(cause).in_file(self.source.path);
-        let warning = warning.at_span(self.source.text, self.span(key), "");
-        (self.source.warnings.borrow_mut()).push(warning.with_cure(cure));
+        (self.source).warn(self.span(key), cause.into(), cure.into());
     }
 
     /// The same, but only if the file gives `key`.
     pub fn warn_if_given(&self, key: &str, cause: impl Into<String>, cure: impl Into<String>) {
-        if self.find(key).next().is_some() {
+        if self.gives(key) {
             self.warn(key, cause, cure);
         }
     }
@@ -222,6 +242,15 @@ impl<'a> Section<'a> {
 
     /// Records an error at a dotted key, or at the nearest table around it that the file has.
     pub fn refuse_within(&self, dotted: &str, cause: String, cure: String) {
+        self.source.refuse(self.span_within(dotted), cause, cure);
+    }
+
+    /// Records a warning there.
+    pub fn warn_within(&self, dotted: &str, cause: String, cure: String) {
+        self.source.warn(self.span_within(dotted), cause, cure);
+    }
+
+    fn span_within(&self, dotted: &str) -> Range<usize> {
         let (mut span, mut table) = (0..0, self.found.as_ref().map(|(_, table)| *table));
         for key in dotted.split('.') {
             let mut entries = table.into_iter().flatten();
@@ -229,12 +258,19 @@ impl<'a> Section<'a> {
             let Some((_, value)) = found else { break };
             (span, table) = (value.span(), value.get_ref().as_table());
         }
-        self.source.refuse(span, cause, cure);
+        span
     }
 
-    fn within(&self, key: &str, value: f64, bound: Bound) -> Option<f64> {
+    fn scale(&self, key: &str) -> f64 {
+        self.units().key_scale(&self.name, key)
+    }
+
+    fn within(&self, key: &str, typed: f64, bound: Bound) -> Option<f64> {
+        let scale = self.scale(key);
+        let value = typed * scale;
         if !bound.holds(value) {
             let cause = format!("`{key}` is out of range");
+            let bound = Bound(as_typed(bound.0, scale), as_typed(bound.1, scale));
             self.refuse(key, cause, format!("it must be {bound}"));
         }
         bound.holds(value).then_some(value)
@@ -279,6 +315,14 @@ impl<'a> Section<'a> {
             table: self.name.clone(),
             name: name.to_owned(),
         }
+    }
+}
+
+/// A value in the file's units again, without the digits that converting it twice has left.
+fn as_typed(value: f64, scale: f64) -> f64 {
+    match scale {
+        1.0 => value,
+        _ => format!("{:.9e}", value / scale).parse().unwrap_or(value),
     }
 }
 

@@ -3,6 +3,7 @@
 mod amending;
 mod gains;
 mod galvo;
+mod inches;
 mod reading;
 mod wiring;
 
