@@ -16,11 +16,16 @@ mod rig;
 mod sensors;
 mod simulator;
 mod spindle;
+mod witness;
 
 pub use kept::Kept;
 pub use machine::{Workpiece, scanner_model};
-pub use rig::Rig;
+pub use rig::{Optics, Rig, ToolFrame};
 pub use sensors::{ProbeSurface, Sensors};
 pub use simulator::Simulator;
 pub use spindle::WiredSpindle;
-pub use truefeed_plant::{Drive, DriveModel, Scanner, ScannerModel, Stepper, StepperModel};
+pub use truefeed_plant::{
+    Brake, Drive, DriveModel, Mechanism, MechanismModel, Scanner, ScannerModel, Stepper,
+    StepperModel,
+};
+pub use witness::Witness;

@@ -1,10 +1,16 @@
 //! The machine that the simulated card is wired to.
 
 use crate::ports::Levels;
-use crate::{Drive, Scanner, Sensors, Stepper, WiredSpindle};
+use crate::{Drive, Mechanism, Scanner, Sensors, Stepper, WiredSpindle};
 use truefeed_abi::format::Effort;
 use truefeed_driver::Switches;
 use truefeed_path::{AXES, Outputs, Point};
+
+/// Where the tool is, with the motors' carriages at a point.
+pub type ToolFrame = Box<dyn Fn(&Point) -> Point>;
+
+/// Where the spot falls, for the place at which mirrors and deflectors aim it.
+pub type Optics = Box<dyn Fn([f64; 2]) -> [f64; 2]>;
 
 /// Everything outside the card. A hook may change any of it.
 #[derive(Default)]
@@ -44,6 +50,12 @@ pub struct Rig {
     pub spindle_index: Option<i64>,
     /// The low 32 bits of the count that the card commands on each axis.
     pub commands: [u32; AXES],
+    /// What lies round each motor. Without it, a motor is where its carriage is.
+    pub mechanisms: [Option<Mechanism>; AXES],
+    /// How the carriages place the tool. Without it, each is one axis.
+    pub frame: Option<ToolFrame>,
+    /// A galvo's lens. Without it, the spot falls where it is aimed.
+    pub optics: Option<Optics>,
 }
 
 impl Rig {
@@ -56,8 +68,26 @@ impl Rig {
         })
     }
 
+    /// Where what each motor carries truly is, beyond its screw and frame. For mirrors, the spot.
+    pub fn carriages(&self) -> Point {
+        let mut at = self.driven();
+        for (at, mechanism) in at.iter_mut().zip(&self.mechanisms) {
+            *at = mechanism.as_ref().map_or(*at, Mechanism::position);
+        }
+        at
+    }
+
+    /// Where the tool truly is, in the machine's axes. Switches and the probe act on this.
+    pub fn tool(&self) -> Point {
+        let carriages = self.carriages();
+        (self.frame.as_ref()).map_or(carriages, |frame| frame(&carriages))
+    }
+
     /// Puts a motor at `position`, with the count that belongs there.
     pub fn set_position(&mut self, axis: usize, position: f64) {
+        if let Some(mechanism) = &mut self.mechanisms[axis] {
+            mechanism.rest_at(position, 0.0);
+        }
         match (&mut self.drives[axis], &mut self.steppers[axis]) {
             (Some(drive), _) => drive.set_position(position),
             (None, Some(stepper)) => stepper.set_position(position),
@@ -70,13 +100,17 @@ impl Rig {
         (self.spindle.as_ref()).map_or(0.0, |spindle| spindle.shaft.turns())
     }
 
-    pub(crate) fn counts(&self) -> [i64; AXES] {
-        let mut counts =
-            std::array::from_fn(|axis| match (&self.drives[axis], &self.steppers[axis]) {
-                (Some(drive), _) => drive.count(),
-                (None, Some(stepper)) => stepper.count(),
+    /// What the card reads with the motors at `positions`, and the mirrors where they are.
+    pub(crate) fn counts_at(&self, positions: &Point) -> [i64; AXES] {
+        let mut counts = std::array::from_fn(|axis| {
+            let noise = self.mechanisms[axis].as_ref().map(Mechanism::misreading);
+            let at = positions[axis] + noise.unwrap_or(0.0);
+            match (&self.drives[axis], &self.steppers[axis]) {
+                (Some(drive), _) => drive.count_at(at),
+                (None, Some(stepper)) => stepper.count_at(at),
                 (None, None) => 0,
-            });
+            }
+        });
         for (count, mirror) in counts.iter_mut().zip(self.mirrors.iter().flatten()) {
             *count = mirror.count();
         }
@@ -99,14 +133,11 @@ impl Rig {
         for (axis, mirror) in self.mirrors.iter_mut().flatten().enumerate() {
             mirror.step(self.efforts[axis], self.deflections[axis]);
         }
-        for (drive, effort) in self.drives.iter_mut().zip(self.efforts) {
-            if let Some(drive) = drive {
-                drive.step(effort);
-            }
-        }
-        for (axis, stepper) in self.steppers.iter_mut().enumerate() {
-            if let Some(stepper) = stepper {
-                stepper.step(self.enabled[axis].then_some(self.commands[axis]));
+        (0..AXES).for_each(|axis| self.step_motor(axis));
+        let driven = self.driven();
+        for (mechanism, at) in self.mechanisms.iter_mut().zip(driven) {
+            if let Some(mechanism) = mechanism {
+                mechanism.follow(at, self.tick_s);
             }
         }
         if let Some(spindle) = &mut self.spindle
@@ -114,5 +145,51 @@ impl Rig {
         {
             (self.spindle_count, self.spindle_index) = reading;
         }
+    }
+
+    /// Lets each loaded motor whose drive is off fall for this long, unseen by the card.
+    pub(crate) fn let_fall(&mut self, seconds: f64) {
+        for axis in 0..AXES {
+            let is_loaded = (self.mechanisms[axis].as_ref()).is_some_and(Mechanism::is_loaded);
+            if is_loaded && !self.enabled[axis] {
+                (0..(seconds / self.tick_s) as u64).for_each(|_| self.step_motor(axis));
+            }
+        }
+    }
+
+    fn step_motor(&mut self, axis: usize) {
+        let (tick_s, is_on, outputs) = (self.tick_s, self.enabled[axis], self.outputs.digital);
+        let mechanism = &mut self.mechanisms[axis];
+        let mut burden = |at: f64| {
+            let burden = |it: &mut Mechanism| it.burden(at, is_on, outputs, tick_s);
+            mechanism.as_mut().map(burden).unwrap_or_default()
+        };
+        if let Some(drive) = &mut self.drives[axis] {
+            drive.bear(burden(drive.position() + drive.velocity() * tick_s / 2.0));
+            drive.step(self.efforts[axis]);
+            if let Some(floor) =
+                (mechanism.as_ref()).and_then(|it| it.floor_passed(drive.position()))
+            {
+                drive.land(floor);
+            }
+        } else if let Some(stepper) = &mut self.steppers[axis] {
+            stepper.bear(burden(stepper.position()));
+            stepper.step(is_on.then_some(self.commands[axis]), tick_s);
+            if let Some(floor) =
+                (mechanism.as_ref()).and_then(|it| it.floor_passed(stepper.position()))
+            {
+                stepper.land(floor);
+            }
+        }
+    }
+
+    /// What each mechanism is driven by: a motor, or the spot of the mirrors.
+    fn driven(&self) -> Point {
+        let mut at = self.positions();
+        if let Some(mirrors) = &self.mirrors {
+            let aim = mirrors.each_ref().map(Scanner::spot);
+            [at[0], at[1]] = self.optics.as_ref().map_or(aim, |optics| optics(aim));
+        }
+        at
     }
 }

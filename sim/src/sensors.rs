@@ -12,7 +12,14 @@ const MOST_CHANGES: usize = 4;
 /// Says whether the probe touches with the axes at a point.
 pub type ProbeSurface = Box<dyn Fn(&Point) -> bool>;
 
-/// Where the machine's switches are, in the positions of its motors.
+/// Where the motors and the tool are at one instant.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Pose {
+    pub motors: Point,
+    pub tool: Point,
+}
+
+/// Where the machine's switches are. Index marks are on the motors, and the rest see the tool.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Sensors {
@@ -43,16 +50,12 @@ impl Sensors {
     /// share of the way and the word there, in order.
     pub(crate) fn changes(
         &self,
-        from: &Point,
-        to: &Point,
+        from: &Pose,
+        to: &Pose,
         mut word: u32,
         last: u32,
     ) -> Vec<(f64, u32)> {
-        let word_at = |share: f64| {
-            self.word(&std::array::from_fn(|axis| {
-                from[axis] + share * (to[axis] - from[axis])
-            }))
-        };
+        let word_at = |share: f64| self.word(&between(&from.tool, &to.tool, share));
         let mut changes = Vec::new();
         let mut before = 0.0;
         while word != last && changes.len() < MOST_CHANGES {
@@ -72,7 +75,7 @@ impl Sensors {
             let Some([first, spacing]) = *marks else {
                 continue;
             };
-            let [start, end] = [from[axis], to[axis]].map(|at| (at - first) / spacing);
+            let [start, end] = [from, to].map(|at| (at.motors[axis] - first) / spacing);
             if start.floor() != end.floor() {
                 let mark = start.floor() + f64::from(end > start);
                 let share = (mark - start) / (end - start);
@@ -84,4 +87,9 @@ impl Sensors {
         changes.sort_by(|a, b| a.0.total_cmp(&b.0));
         changes
     }
+}
+
+/// The point at `share` of the straight way.
+pub(crate) fn between(from: &Point, to: &Point, share: f64) -> Point {
+    std::array::from_fn(|axis| from[axis] + share * (to[axis] - from[axis]))
 }

@@ -2,14 +2,16 @@
 
 use crate::model::Model;
 use crate::ports::{Inputs, Strobes};
-use crate::{Drive, DriveModel, Rig, Scanner, ScannerModel};
+use crate::sensors::{Pose, between};
+use crate::witness::Lookout;
+use crate::{Drive, DriveModel, Rig, Scanner, ScannerModel, Witness};
 use std::collections::VecDeque;
 use std::task::Poll;
 use std::{io, time::Duration};
 use truefeed_abi::map::{BAR_BYTES, CLOCK_HZ};
 use truefeed_abi::registers::control;
 use truefeed_driver::{Bus, Waiting};
-use truefeed_path::{AXES, Point};
+use truefeed_path::AXES;
 
 /// The host's buffer for telemetry, as DMA would have it. Beyond it, the card's own ring fills.
 const HOST_RING_WORDS: usize = 1 << 16;
@@ -42,13 +44,15 @@ pub struct Simulator {
     model: Model,
     inputs: Inputs,
     rig: Rig,
-    drive_models: [Option<DriveModel>; AXES],
     scanner_model: Option<ScannerModel>,
     hooks: Vec<Hook>,
     /// The inputs that the card has yet to see before its next tick.
     coming: VecDeque<Sensed>,
-    /// Where the motors were after the last tick, and what the sensors said there.
-    last: (Point, u32),
+    /// Where the machine was after the last tick, and what the sensors said there.
+    last: (Pose, u32),
+    lookout: Option<Lookout>,
+    /// The ticks from before the card was last reset, which it no longer counts.
+    forgotten_ticks: u64,
     ticking: bool,
     /// Writes are posted, as on PCIe, so a read waits for this many answers.
     unanswered: u32,
@@ -75,11 +79,12 @@ impl Simulator {
                 ..Inputs::default()
             },
             rig: Rig::default(),
-            drive_models: drives,
             scanner_model,
             hooks: Vec::new(),
             coming: VecDeque::new(),
-            last: ([0.0; AXES], 0),
+            last: Default::default(),
+            lookout: None,
+            forgotten_ticks: 0,
             ticking: false,
             unanswered: 0,
             telemetry: Vec::new(),
@@ -106,6 +111,7 @@ impl Simulator {
             self.clock();
         }
         self.inputs.reset = 0;
+        self.forgotten_ticks = self.rig.ticks;
     }
 
     /// The machine.
@@ -121,6 +127,11 @@ impl Simulator {
     /// Calls `hook` in every tick, once the card has given its outputs and before the drives step.
     pub fn on_tick(&mut self, hook: impl FnMut(&mut Rig) + 'static) {
         self.hooks.push(Box::new(hook));
+    }
+
+    /// Tells `witness` the truth behind every frame from now on. It keeps each until it is asked.
+    pub fn set_witness(&mut self, witness: Witness) {
+        self.lookout = Some(Lookout::new(witness));
     }
 
     /// Lets this much time pass with nothing from the host: the nearest count of ticks, from one up.
@@ -166,6 +177,11 @@ impl Simulator {
         if ready && strobes.stream_valid != 0 {
             self.telemetry.push(strobes.stream_word);
         }
+        if (strobes.stream_valid != 0 || !ready)
+            && let Some(lookout) = &mut self.lookout
+        {
+            lookout.report();
+        }
         self.unanswered -= strobes.acknowledge;
         if strobes.done != 0 {
             self.step_rig();
@@ -182,25 +198,22 @@ impl Simulator {
         rig.step_drives();
         self.inputs.digital_inputs = rig.digital_inputs.into();
 
-        let (from, to) = (self.last.0, rig.positions());
-        let (word, forced) = (rig.sensors.word(&to), rig.forced.to_word());
+        if let Some(lookout) = &mut self.lookout {
+            lookout.see(rig.ticks - self.forgotten_ticks + 1, rig.carriages());
+        }
+
+        let (from, motors, tool) = (self.last.0, rig.positions(), rig.tool());
+        let to = Pose { motors, tool };
+        let (word, forced) = (rig.sensors.word(&tool), rig.forced.to_word());
         let settled = Sensed {
-            counts: rig.counts(),
+            counts: rig.counts_at(&motors),
             switches: word | forced,
             spindle_count: rig.spindle_count,
             spindle_index: false,
         };
         for (share, switches) in rig.sensors.changes(&from, &to, self.last.1, word) {
-            let counts = std::array::from_fn(|axis| {
-                let at = from[axis] + share * (to[axis] - from[axis]);
-                match (&self.drive_models[axis], &rig.steppers[axis]) {
-                    (Some(model), _) => (at * model.counts_per_unit).round() as i64,
-                    (None, Some(stepper)) => stepper.count_at(at),
-                    (None, None) => settled.counts[axis],
-                }
-            });
             self.coming.push_back(Sensed {
-                counts,
+                counts: rig.counts_at(&between(&from.motors, &motors, share)),
                 switches: switches | forced,
                 ..settled
             });

@@ -4,7 +4,7 @@ use truefeed_driver::{Frame, Selection};
 use truefeed_files::AtomicFile;
 use truefeed_path::Point;
 
-use crate::{Burn, Checked, RunCharts, Trace};
+use crate::{Burn, Checked, RunCharts, Trace, Truth};
 
 /// With no trace to write, this many frames a second show all that a machine can do.
 const ENOUGH_FRAMES_HZ: f64 = 20_000.0;
@@ -15,6 +15,8 @@ pub struct Wanted {
     pub trace: Option<AtomicFile>,
     /// The trace has acceleration and jerk too.
     pub derivatives: bool,
+    /// And where a simulated machine truly was.
+    pub truth: Option<Truth>,
     pub charts: bool,
     /// Keep every Nth tick.
     pub every: Option<u32>,
@@ -55,7 +57,8 @@ impl Recorder {
         let extents = &checked.summary.extents;
         Self {
             selection: Selection::every(every).with(axes, signals),
-            trace: (wanted.trace).map(|file| Trace::new(file, machine, rate_hz, derivatives)),
+            trace: (wanted.trace)
+                .map(|file| Trace::with_truth(file, machine, rate_hz, derivatives, wanted.truth)),
             charts: (wanted.charts).then(|| RunCharts::new(machine, extents, rate_hz)),
             errors: Point::default(),
             outputs: Point::default(),

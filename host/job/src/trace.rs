@@ -7,11 +7,14 @@ use std::thread::JoinHandle;
 use truefeed_driver::{AxisFrame, Frame, Signal};
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_machine::Machine;
-use truefeed_path::{AXIS_NAMES, Spindle};
+use truefeed_path::{AXIS_NAMES, Point, Spindle};
 
 const BATCH_FRAMES: usize = 256;
 /// Enough to ride out a slow moment of the disk, in about 6 MB.
 const BATCHES_AHEAD: usize = 64;
+
+/// Where a simulated machine truly was in a tick. It is asked in order.
+pub type Truth = Box<dyn FnMut(u64) -> Option<Point> + Send>;
 
 /// A column's suffix, and its value.
 type AxisColumn = (&'static str, fn(&AxisFrame) -> f64);
@@ -49,8 +52,19 @@ impl Trace {
 
     /// Starts a trace of a card that ticks at `rate_hz`. With `derivatives`, it has columns for
     /// acceleration and jerk too.
-    pub fn new(mut file: AtomicFile, machine: &Machine, rate_hz: f64, derivatives: bool) -> Self {
-        let mut rows = Rows::new(machine, rate_hz, derivatives);
+    pub fn new(file: AtomicFile, machine: &Machine, rate_hz: f64, derivatives: bool) -> Self {
+        Self::with_truth(file, machine, rate_hz, derivatives, None)
+    }
+
+    /// The same, with a column such as `x_true` for each motor if there is a `truth`.
+    pub fn with_truth(
+        mut file: AtomicFile,
+        machine: &Machine,
+        rate_hz: f64,
+        derivatives: bool,
+        truth: Option<Truth>,
+    ) -> Self {
+        let mut rows = Rows::new(machine, rate_hz, derivatives, truth);
         let (batches, received) = mpsc::sync_channel::<Vec<Frame>>(BATCHES_AHEAD);
         let writer = std::thread::spawn(move || {
             let written = rows.write_all(received.into_iter().flatten(), &mut file);
@@ -106,12 +120,14 @@ impl Drop for Trace {
 
 struct Rows {
     columns: Vec<(usize, AxisColumn)>,
+    motors: Vec<usize>,
+    truth: Option<Truth>,
     rate_hz: f64,
     full_speed: f64,
 }
 
 impl Rows {
-    fn new(machine: &Machine, rate_hz: f64, derivatives: bool) -> Self {
+    fn new(machine: &Machine, rate_hz: f64, derivatives: bool, truth: Option<Truth>) -> Self {
         let groups = [&USUAL[..], if derivatives { &DERIVATIVES } else { &[] }];
         let mut columns = Vec::new();
         for group in groups {
@@ -128,6 +144,8 @@ impl Rows {
         }
         Self {
             columns,
+            motors: machine.present().map(|(number, _)| number).collect(),
+            truth,
             rate_hz,
             full_speed: machine.spindle.max_speed,
         }
@@ -142,7 +160,11 @@ impl Rows {
         for (axis, (suffix, _)) in &self.columns {
             write!(out, ",{}_{suffix}", AXIS_NAMES[*axis])?;
         }
-        writeln!(out, ",power,override")?;
+        write!(out, ",power,override")?;
+        for motor in self.motors.iter().filter(|_| self.truth.is_some()) {
+            write!(out, ",{}_true", AXIS_NAMES[*motor])?;
+        }
+        writeln!(out)?;
         let (mut first, mut line, mut row) = (None, 1, Vec::new());
         for frame in frames {
             let ticks = frame.tick - *first.get_or_insert(frame.tick);
@@ -160,6 +182,11 @@ impl Rows {
             };
             cell(&mut row, power);
             cell(&mut row, frame.rate);
+            if let Some(truth) = &mut self.truth {
+                let unseen = || io::Error::other("the simulator did not keep a true position");
+                let at = truth(frame.tick).ok_or_else(unseen)?;
+                (self.motors.iter()).for_each(|&motor| cell(&mut row, at[motor]));
+            }
             row.pop();
             row.push(b'\n');
             out.write_all(&row)?;

@@ -1,6 +1,10 @@
 //! `[simulator]`.
 
+use truefeed_path::{AXES, AXIS_NAMES};
+
 use crate::reader::{Bound, Section};
+use crate::true_motor::read_wave;
+use crate::{Axis, TrueMotor};
 
 /// What only the simulator needs to know.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +16,12 @@ pub struct Simulator {
     pub surface_z: f64,
     /// How much that plane rises for each millimetre of X and of Y.
     pub surface_slope: [f64; 2],
+    /// What the surface adds to that plane for each unit of X², of X·Y and of Y².
+    pub surface_warp: [f64; 3],
+    /// The height and the pitch of a wave that it adds too: a sine of X times a cosine of Y.
+    pub surface_wave: [f64; 2],
+    /// The motor on each of the card's channels.
+    pub motors: [Option<TrueMotor>; AXES],
     /// The share of its speed that the spindle loses at its rated torque.
     pub spindle_sag: f64,
     /// The time constant of the spindle's speed.
@@ -23,10 +33,30 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    pub(crate) fn read(section: &mut Section) -> Self {
+    pub(crate) fn read(
+        section: &mut Section,
+        axes: &[Option<Axis>; AXES],
+        has_galvo: bool,
+    ) -> Self {
         let slope = section.numbers("surface_slope", Bound(-10.0, 10.0), "[0.001, 0]");
+        let warp = section.numbers("surface_warp", Bound(-1.0, 1.0), "[0.0001, 0, 0.0001]");
+        let mismatch = section.number("mismatch", Bound(-0.5, 0.5)).unwrap_or(0.02);
         Self {
-            mismatch: section.number("mismatch", Bound(-0.5, 0.5)).unwrap_or(0.02),
+            mismatch,
+            motors: std::array::from_fn(|number| {
+                let name = AXIS_NAMES[number].to_string();
+                section.table(&name, |section| {
+                    let Some(axis) = &axes[number] else {
+                        refuse_stranger(section, &format!("[axis.{name}]"));
+                        return None;
+                    };
+                    let motor = TrueMotor::read(section, axis, mismatch);
+                    motor.warn_of_idle_keys(section, axis, has_galvo && number < 2);
+                    Some(motor)
+                })
+            }),
+            surface_warp: warp.unwrap_or_default(),
+            surface_wave: read_wave(section, ["surface_wave", "surface_pitch"], Bound(-1e3, 1e3)),
             surface_z: (section.number("surface_z", Bound::COORDINATE)).unwrap_or(-1.0),
             surface_slope: slope.unwrap_or_default(),
             spindle_sag: (section.number("spindle_sag", Bound(0.0, 0.5))).unwrap_or(0.05),
@@ -34,6 +64,17 @@ impl Simulator {
             spindle_ripple: (section.number("spindle_ripple", Bound(0.0, 0.5))).unwrap_or(0.0),
             spindle_ripple_hz: (section.number("spindle_ripple_hz", Bound(0.01, 1000.0)))
                 .unwrap_or(2.0),
+        }
+    }
+}
+
+/// Refuses the table of a motor that the machine lacks, with one error for all of its keys.
+fn refuse_stranger(section: &mut Section, wanted: &str) {
+    if section.is_present() {
+        let cure = format!("remove this table, or add {wanted}");
+        section.refuse("", "the machine has no such motor", cure);
+        for key in section.names() {
+            section.number(&key, Bound::ANY);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A drive in motion: sliding, sticking and the changes between them.
 
-use crate::DriveModel;
 use crate::flow::{self, CURRENT, EFFORT, FORCE, Flow, POSITION, STRETCH, SWING, State, VELOCITY};
+use crate::{Burden, DriveModel};
 
 /// The instant at which the motor stops or breaks free is found to within this.
 const EVENT_RESOLUTION_S: f64 = 2e-6;
@@ -21,6 +21,8 @@ pub struct Drive {
     /// 1 or −1 while the motor slides, and 0 while it sticks.
     direction: f64,
     load: f64,
+    burden: Burden,
+    static_friction: f64,
     blocked: bool,
 }
 
@@ -44,6 +46,8 @@ impl Drive {
             state: State::default(),
             direction: 0.0,
             load: 0.0,
+            burden: Burden::default(),
+            static_friction: 0.0,
             blocked: false,
         };
         drive.set_tick(tick_s);
@@ -78,13 +82,23 @@ impl Drive {
 
     /// What the encoder reads: the count nearest to the motor's position.
     pub fn count(&self) -> i64 {
-        let counts = self.position() * self.model.counts_per_unit;
+        self.count_at(self.position())
+    }
+
+    /// What it reads at `position`.
+    pub fn count_at(&self, position: f64) -> i64 {
+        let counts = position * self.model.counts_per_unit;
         (counts + 0.5f64.copysign(counts)) as i64
     }
 
     /// The motor's true position.
     pub fn position(&self) -> f64 {
         self.state[POSITION]
+    }
+
+    /// The motor's true velocity.
+    pub fn velocity(&self) -> f64 {
+        self.state[VELOCITY]
     }
 
     /// Carries motor and load to `position`, leaving their velocities as they are.
@@ -95,6 +109,22 @@ impl Drive {
     /// Applies an outside force, such as weight or a cut. A positive one pushes as effort does.
     pub fn set_load(&mut self, effort_equivalent: f64) {
         self.load = effort_equivalent;
+    }
+
+    /// Sets what its mechanism adds to that force, and to its friction.
+    pub fn bear(&mut self, burden: Burden) {
+        self.burden = burden;
+    }
+
+    /// Sets the effort that breaks it loose, where that is more than sliding takes.
+    pub fn set_static_friction(&mut self, effort: f64) {
+        self.static_friction = effort;
+    }
+
+    /// Stops the motor dead against something at `position`.
+    pub fn land(&mut self, position: f64) {
+        self.set_position(position);
+        self.stick();
     }
 
     /// Stops the motor dead and holds it, or lets it go.
@@ -110,12 +140,12 @@ impl Drive {
         if self.direction == 0.0 {
             self.direction = self.breakaway(&self.state);
         }
-        self.state[FORCE] = self.load - self.direction * self.model.coulomb_friction;
+        self.state[FORCE] = self.load + self.burden.force - self.direction * self.friction();
         let span = &self.spans[level];
         let sliding = self.direction != 0.0;
         let next = if sliding { &span.sliding } else { &span.stuck }.after(&self.state);
         let has_event = if sliding {
-            self.model.coulomb_friction > 0.0 && next[VELOCITY] * self.direction <= 0.0
+            self.stiction() > 0.0 && next[VELOCITY] * self.direction <= 0.0
         } else {
             self.breakaway(&next) != 0.0
         };
@@ -133,22 +163,30 @@ impl Drive {
     /// The way in which a motor at rest starts to move, or zero if it is held.
     fn breakaway(&self, state: &State) -> f64 {
         let force = self.force(state);
-        let held = self.blocked || force.abs() < self.model.coulomb_friction;
+        let held = self.blocked || force.abs() < self.stiction();
         if held { 0.0 } else { force.signum() }
+    }
+
+    fn friction(&self) -> f64 {
+        self.model.coulomb_friction + self.burden.grip
+    }
+
+    fn stiction(&self) -> f64 {
+        self.model.coulomb_friction.max(self.static_friction) + self.burden.grip
     }
 
     /// All that acts on a motor at rest, but for friction.
     fn force(&self, state: &State) -> f64 {
         let pull = self.spring[0] * state[STRETCH] + self.spring[1] * state[SWING];
-        state[CURRENT] + self.load + pull
+        state[CURRENT] + self.load + self.burden.force + pull
     }
 
     /// The velocity has just passed zero, with friction still acting the old way.
     fn pass_through_rest(&mut self) {
         let (overshoot, way) = (self.state[VELOCITY], -self.direction);
-        let (push, friction) = (self.force(&self.state) * way, self.model.coulomb_friction);
+        let (push, friction) = (self.force(&self.state) * way, self.friction());
         self.stick();
-        if push > friction {
+        if push > self.stiction() {
             self.state[VELOCITY] = overshoot * (push - friction) / (push + friction);
             self.state[SWING] -= self.state[VELOCITY];
             self.direction = way;

@@ -13,17 +13,24 @@
 //! assert!(drive.count() > 0);
 //! ```
 
+mod brake;
 mod cut;
 mod drive;
 mod flow;
+mod mechanism;
 mod model;
+mod ringing;
+mod rotor;
 mod scanner;
 mod spindle;
 mod stepper;
 
+pub use brake::Brake;
 pub use cut::{Cut, CutLoad, CutModel};
 pub use drive::Drive;
+pub use mechanism::{Burden, Mechanism, MechanismModel};
 pub use model::DriveModel;
+pub use rotor::RotorModel;
 pub use scanner::{Scanner, ScannerModel};
 pub use spindle::{Spindle, SpindleModel};
 pub use stepper::{Stepper, StepperModel};

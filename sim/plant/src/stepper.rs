@@ -1,5 +1,8 @@
 //! A stepper motor, with the card's step generator before it.
 
+use crate::rotor::Rotor;
+use crate::{Burden, RotorModel};
+
 /// The constants of an axis that takes step and direction. A unit is a millimetre or a degree.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -32,7 +35,7 @@ impl StepperModel {
     }
 }
 
-/// The state of one such axis. It starts at position zero, and takes every step unless blocked.
+/// The state of one such axis. It starts at position zero. While it keeps up, it stands on its step.
 #[derive(Clone, Debug)]
 pub struct Stepper {
     model: StepperModel,
@@ -45,10 +48,12 @@ pub struct Stepper {
     /// The count that the steps have reached.
     paced: i64,
     blocked: bool,
+    rotor: Option<Rotor>,
+    burden: Burden,
 }
 
 impl Stepper {
-    /// A motor whose drive is off.
+    /// A motor whose drive is off, and which no load can stall.
     pub fn new(model: &StepperModel) -> Self {
         Self {
             model: *model,
@@ -57,24 +62,46 @@ impl Stepper {
             since: None,
             paced: 0,
             blocked: false,
+            rotor: None,
+            burden: Burden::default(),
         }
+    }
+
+    /// The same motor with only this strength.
+    #[must_use]
+    pub fn with_rotor(mut self, rotor: &RotorModel) -> Self {
+        self.rotor = Some(Rotor::new(rotor, self.model.steps_per_unit));
+        self
+    }
+
+    /// Sets what acts on it from outside.
+    pub fn bear(&mut self, burden: Burden) {
+        self.burden = burden;
     }
 
     /// Advances one tick, in which it is sent the steps up to `command`: the low 32 bits of a
     /// count, or `None` while the drive is off.
-    pub fn step(&mut self, command: Option<u32>) {
+    pub fn step(&mut self, command: Option<u32>, tick_s: f64) {
+        if let Some(rotor) = self.rotor.as_mut().filter(|_| !self.blocked) {
+            let holding = f64::from(u8::from(command.is_some()));
+            self.origin += rotor.fall(self.burden, holding, tick_s);
+        }
         let Some(command) = command else {
             self.since = None;
             return;
         };
         if self.since.is_none() {
             self.paced = self.count();
+            let field = self.sent as f64 / self.model.steps_per_unit;
+            self.rotor.iter_mut().for_each(|rotor| rotor.let_go(field));
         }
         let (count, sent) = *self.since.get_or_insert((self.paced, self.sent));
         self.paced += i64::from(command.wrapping_sub(self.paced as u32) as i32);
         let ratio = self.model.steps_per_unit / self.model.counts_per_unit;
         let steps = sent + ((self.paced - count) as f64 * ratio + 0.5).floor() as i64;
-        if self.blocked {
+        let field = steps as f64 / self.model.steps_per_unit;
+        let keeps_up = |rotor: &mut Rotor| rotor.keeps_up(field, self.burden, tick_s);
+        if !self.rotor.as_mut().is_none_or(keeps_up) || self.blocked {
             self.slip((self.sent - steps) as f64 / self.model.steps_per_unit);
         }
         self.sent = steps;
@@ -109,6 +136,12 @@ impl Stepper {
     /// Moves the motor with no step, as a weight does once the drive is off.
     pub fn slip(&mut self, distance: f64) {
         self.origin += distance;
+    }
+
+    /// Stops the motor dead against something at `position`.
+    pub fn land(&mut self, position: f64) {
+        self.slip(position - self.position());
+        self.rotor.iter_mut().for_each(Rotor::land);
     }
 
     /// Holds the motor, so that it loses its steps, or lets it go.

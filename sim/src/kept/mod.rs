@@ -21,13 +21,15 @@ use truefeed_files::{Problem, read_text, write_atomic};
 use truefeed_machine::Machine;
 use truefeed_path::{AXES, AXIS_NAMES, Point};
 
-use crate::Simulator;
+use crate::{Mechanism, Simulator};
 use state::{AxisState, Fault, State};
 
 const MAX_FILE_BYTES: u64 = 1 << 16;
 /// The card holds 40 bits of counts.
 const MOST_COUNTS: f64 = (1u64 << 38) as f64;
 const SNAPSHOT_TICKS: f64 = 4.0;
+/// An axis that is let go has fallen for this long by the next command.
+const FALLING_S: f64 = 2.0;
 const START_AGAIN: &str = "mend it, or name a new file to start a new simulated machine";
 
 /// A simulator with its file locked. Dropping it saves the file, and tells standard error of a
@@ -127,6 +129,7 @@ impl Kept {
         let flags = self.read(status::STATE.offset)?;
         let homed = status::state::HOMED.get(flags);
         self.state.drives_on = status::state::ARMED.is_set(flags);
+        self.simulator.rig_mut().let_fall(FALLING_S);
         for (number, name) in AXIS_NAMES.into_iter().enumerate() {
             let rig = self.simulator.rig();
             let has_motor = rig.drives[number].is_some() || rig.steppers[number].is_some();
@@ -135,8 +138,10 @@ impl Kept {
             };
             let mut count = (rig.positions()[number] * scale).round() as i64;
             // The card misses a count's upper bits, and the slips of a motor with no encoder.
-            let unseen = unseen_counts(self.state.axes[&name].position * scale) + count
-                - rig.counts()[number];
+            let slipped = rig.steppers[number].as_ref().map(|it| count - it.count());
+            let unseen =
+                unseen_counts(self.state.axes[&name].position * scale) + slipped.unwrap_or(0);
+            let slack = rig.mechanisms[number].as_ref().map(Mechanism::slack);
             let zero = self.read_wide(axis::offset(axis::ZERO_LOW, number))?;
             let mut command = None;
             if self.state.drives_on {
@@ -153,6 +158,7 @@ impl Kept {
                 counts_per_unit: Some(scale),
                 command,
                 held: Some(self.state.drives_on),
+                slack: slack.filter(|&slack| slack != 0.0),
             };
             self.state.axes.insert(name, kept);
         }
@@ -218,6 +224,9 @@ fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> i
             )));
         }
         simulator.rig_mut().set_position(number, kept.position);
+        if let Some(mechanism) = &mut simulator.rig_mut().mechanisms[number] {
+            mechanism.rest_at(kept.position, kept.slack.unwrap_or(0.0));
+        }
         let zero = zero.round() as i64 - unseen_counts(position);
         simulator.write(axis::offset(axis::ZERO_LOW, number), zero as u32)?;
         simulator.write(axis::offset(axis::ZERO_HIGH, number), (zero >> 32) as u32)?;

@@ -20,7 +20,7 @@ pub struct State {
 #[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct AxisState {
-    /// Where the axis truly is, in the coordinates that homing finds.
+    /// Where the motor truly is, in the coordinates that homing finds.
     pub position: f64,
     /// The true position that the card calls zero.
     pub zero: f64,
@@ -34,6 +34,9 @@ pub struct AxisState {
     /// Whether the drive was on when `homed` was written.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub held: Option<bool>,
+    /// How far the tool is above the middle of its backlash.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slack: Option<f64>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -78,6 +81,7 @@ impl AxisState {
             counts_per_unit: None,
             command: None,
             held: None,
+            slack: None,
         }
     }
 

@@ -1,36 +1,35 @@
 //! The simulated machine that a machine file describes.
 
+mod motors;
 mod switches;
 mod workpiece;
 
-use truefeed_driver::Output;
+use std::f64::consts::TAU;
+
 use truefeed_driver::galvo::GalvoSetup;
-use truefeed_machine::{Axis, Machine};
-use truefeed_plant::{DriveModel, ScannerModel, Stepper, StepperModel};
+use truefeed_machine::Machine;
+use truefeed_path::AXES;
+use truefeed_plant::ScannerModel;
 
 use crate::{Rig, Simulator, WiredSpindle};
 pub use workpiece::Workpiece;
 
 impl Simulator {
-    /// A card that has just powered up in `machine`: drives near to those of its file, its
-    /// steppers, its switches and inputs, a spindle and a surface to probe. It stands at the origin.
+    /// A card that has just powered up in `machine`: the motors that `[simulator]` describes, its
+    /// switches and inputs, a spindle and a surface to probe. It stands at the origin.
     pub fn for_machine(machine: &Machine) -> Self {
-        let settings = machine.simulator;
-        let axes = machine.axes.each_ref().map(Option::as_ref);
-        let servos = axes.map(|axis| axis.filter(|axis| !axis.takes_steps()));
-        let drives = servos.map(|axis| Some(drive(axis?, settings.mismatch)));
+        let (settings, none) = (machine.simulator, [None; AXES]);
         let mut simulator = match &machine.galvo {
-            Some(galvo) => Self::with_galvo(drives, scanner_model(galvo, settings.mismatch)),
-            None => Self::new(drives),
+            Some(galvo) => Self::with_galvo(none, scanner_model(galvo, settings.mismatch)),
+            None => Self::new(none),
         };
 
         let rig = simulator.rig_mut();
-        rig.steppers = axes.map(|axis| stepper(axis?));
         rig.spindle = Some(WiredSpindle::new(machine));
         switches::fit(machine, &mut rig.sensors);
-        let [per_x, per_y] = settings.surface_slope;
+        motors::fit(machine, rig);
         rig.sensors.probe = Some(Box::new(move |at| {
-            at[2] <= settings.surface_z + per_x * at[0] + per_y * at[1]
+            at[2] <= surface(&settings, at[0], at[1])
         }));
         for (number, _) in machine.present().filter(|(_, axis)| axis.invert_output) {
             simulator.on_tick(move |rig| rig.efforts[number] = -rig.efforts[number]);
@@ -42,6 +41,16 @@ impl Simulator {
         }
         simulator
     }
+}
+
+/// The Z at which the probe trips.
+fn surface(settings: &truefeed_machine::Simulator, x: f64, y: f64) -> f64 {
+    let ([per_x, per_y], [xx, xy, yy]) = (settings.surface_slope, settings.surface_warp);
+    let wave = match settings.surface_wave {
+        [0.0, _] => 0.0,
+        [height, pitch] => height * (TAU * x / pitch).sin() * (TAU * y / pitch).cos(),
+    };
+    settings.surface_z + x * (per_x + xx * x + xy * y) + y * (per_y + yy * y) + wave
 }
 
 /// Switches a digital input over at each of these rising times.
@@ -69,29 +78,4 @@ pub fn scanner_model(galvo: &GalvoSetup, mismatch: f64) -> ScannerModel {
         deflector_range: deflector.map_or(0.0, |deflector| deflector.range),
         deflector_hz: deflector.map_or(0.0, |deflector| deflector.bandwidth_hz / more),
     }
-}
-
-/// Heavier, stickier and slower than the model that the gains come from, by the share `mismatch`.
-fn drive(axis: &Axis, mismatch: f64) -> DriveModel {
-    let (model, more) = (&axis.drive, 1.0 + mismatch);
-    DriveModel {
-        counts_per_unit: axis.counts_per_unit,
-        peak_acceleration: model.peak_acceleration / more,
-        viscous_friction: model.viscous_friction * more,
-        coulomb_friction: model.coulomb_friction * more,
-        current_lag_s: model.current_lag_s * more,
-        resonance_hz: model.resonance_hz / more,
-        resonance_damping: model.resonance_damping,
-        load_share: model.load_share,
-    }
-}
-
-fn stepper(axis: &Axis) -> Option<Stepper> {
-    let Some(Output::Step { steps_per_unit, .. }) = axis.wiring.output else {
-        return None;
-    };
-    Some(Stepper::new(&match axis.has_encoder() {
-        true => StepperModel::with_encoder(steps_per_unit, axis.counts_per_unit),
-        false => StepperModel::open_loop(steps_per_unit),
-    }))
 }

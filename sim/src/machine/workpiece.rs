@@ -35,12 +35,12 @@ struct Feedback {
 impl Workpiece {
     /// The shaft of `model`, with the middle of its headstock end at this machine X and Z.
     pub fn new(model: &CutModel, machine: &Machine, [axis_x, head_z]: [f64; 2]) -> Self {
-        let axes = machine.axes.each_ref().map(Option::as_ref);
+        let motors = machine.simulator.motors;
         Self {
             cut: Cut::new(model, machine.rate_hz.recip()),
             axis_x,
             head_z,
-            peak_forces_n: axes.map(|axis| axis.map_or(1.0, |axis| axis.drive.peak_force_n)),
+            peak_forces_n: motors.map(|motor| motor.map_or(1.0, |motor| motor.drive.peak_force_n)),
             feedback: None,
         }
     }
@@ -64,7 +64,7 @@ impl Workpiece {
 
     /// Cuts for one tick, and loads the rig with the forces that it returns.
     pub fn step(&mut self, rig: &mut Rig) -> CutLoad {
-        let (at, turns) = (rig.positions(), rig.spindle_turns());
+        let (at, turns) = (rig.tool(), rig.spindle_turns());
         let offset = (self.feedback.as_ref()).map_or(0.0, |feedback| feedback.offset);
         let x = at[X] - offset - self.axis_x;
         let load = self.cut.step(x.abs(), at[Z] - self.head_z, turns);
@@ -80,7 +80,7 @@ impl Workpiece {
             let change = feedback.change(turns, self.cut.deflection(), x.signum());
             // A servo takes the false reading out. A stepper is taken to be sent it at once.
             if let Some(drive) = &mut rig.drives[X] {
-                drive.set_position(at[X] + change);
+                drive.set_position(drive.position() + change);
             }
         }
         load

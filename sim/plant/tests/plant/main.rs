@@ -1,6 +1,7 @@
 //! The drive against closed forms and against a plain integration in tiny steps.
 
 mod lathe;
+mod mechanism;
 mod scanner;
 mod stepper;
 
