@@ -43,4 +43,4 @@ pub use program::Program;
 pub use recorder::{Recorder, Wanted};
 pub use released::{Ending, Homed, Jog, Manual, Operator, Progress, Reply, Run};
 pub use released::{Unfinished, require_homed};
-pub use trace::Trace;
+pub use trace::{Trace, Truth};

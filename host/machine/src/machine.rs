@@ -96,8 +96,17 @@ impl Machine {
         file.set_units(units);
         let (galvo, marking) = file.table("galvo", galvo::read).unzip();
         let usual_hz = if galvo.is_some() { 1e6 } else { 1000.0 };
+        let axes = file.table("axis", |axes| {
+            std::array::from_fn(|n| {
+                axes.table(&AXIS_NAMES[n].to_string(), |s| match galvo.zip(marking) {
+                    Some((scanner, limits)) if n < 2 => Some(Axis::mirror(s, &scanner, limits)),
+                    _ => Axis::read(s, n),
+                })
+            })
+        });
         let (simulator, simulated_inputs) = file.table("simulator", |s| {
-            (Simulator::read(s), s.table("inputs", read_inputs))
+            let simulator = Simulator::read(s, &axes, galvo.is_some());
+            (simulator, s.table("inputs", read_inputs))
         });
         let mut or = |key, bound, default| file.number(key, bound).unwrap_or(default);
         Self {
@@ -106,14 +115,7 @@ impl Machine {
             rate_hz: or("rate_hz", Bound(slowest, fastest), usual_hz),
             blend_tolerance: or("blend_tolerance", Bound(0.0, 1000.0), 0.01),
             heartbeat_s: or("heartbeat_s", Bound(0.001, 4.0), 0.5),
-            axes: file.table("axis", |axes| {
-                std::array::from_fn(|n| {
-                    axes.table(&AXIS_NAMES[n].to_string(), |s| match galvo.zip(marking) {
-                        Some((scanner, limits)) if n < 2 => Some(Axis::mirror(s, &scanner, limits)),
-                        _ => Axis::read(s, n),
-                    })
-                })
-            }),
+            axes,
             galvo,
             spindle: file.table("spindle", |s| {
                 let spindle = Spindle::read(s, galvo.is_some());

@@ -12,6 +12,7 @@ const LENGTHS: &[&str] = &[
     "backoff",
     "blend_tolerance",
     "cogging_pitch",
+    "corner_velocity",
     "cyclic_error",
     "cyclic_pitch",
     "field",
@@ -29,6 +30,8 @@ const LENGTHS: &[&str] = &[
     "search_velocity",
     "settle_band",
     "small_jump",
+    "surface_pitch",
+    "surface_wave",
     "surface_z",
     "travel",
 ];
@@ -43,6 +46,7 @@ const PER_LENGTH: &[&str] = &[
     "kp",
     "kv",
     "steps_per_unit",
+    "surface_warp",
     "viscous_friction",
 ];
 

@@ -100,6 +100,7 @@ impl Args {
         let wanted = Wanted {
             trace,
             derivatives: self.trace_derivatives,
+            truth: None,
             charts: report.is_some(),
             every: self.trace_every,
         };
