@@ -53,6 +53,7 @@ pub fn settings_for(machine: &Machine) -> Result<Settings, Problem> {
     settings.lathe = dialect.lathe;
     settings.laser = machine.spindle.laser;
     settings.subroutine_folders = Vec::from_iter(dialect.subroutines.clone());
+    settings.tool_change.clone_from(&dialect.tool_change);
     settings.max_iterations = dialect.max_iterations;
     if let Some(path) = &dialect.tool_table {
         settings.tools = Some(ToolTable::read(path, settings.units)?);

@@ -81,6 +81,7 @@ pub struct Source {
     block_delete: bool,
     /// The first line of each subroutine's body, and whether it is one for M98.
     subroutines: HashMap<(Label, bool), Place>,
+    tool_change: Option<(Label, Place)>,
     /// The line last read.
     pub text: String,
     /// The place before that line.
@@ -107,6 +108,7 @@ impl Source {
             folders,
             block_delete,
             subroutines: HashMap::new(),
+            tool_change: None,
             text: String::new(),
             rereads: 0,
         })
@@ -256,6 +258,31 @@ impl Source {
             self.load(name)?;
         }
         Ok(self.subroutines.get(&key).copied())
+    }
+
+    /// The first subroutine in the file at `path`, and where its body starts. It has no place among
+    /// those that are found by name, so no program can stand in for it.
+    pub fn first_subroutine(&mut self, path: &Path) -> Result<(Label, Place)> {
+        if let Some(found) = &self.tool_change {
+            return Ok(found.clone());
+        }
+        self.files.push(SourceFile::new(path.into(), open(path)?)?);
+        let (bookmark, file) = (self.bookmark(), self.files.len() - 1);
+        let mark = self.files[file].top;
+        self.seek(Place { file, mark })?;
+        let found = match self.next_statement()? {
+            Some(Statement {
+                label,
+                keyword: Keyword::Sub,
+            }) => (label, self.here()),
+            _ => {
+                let cause = "the tool change's file does not start with a subroutine";
+                let cure = "put its lines between o<tool_change> sub and o<tool_change> endsub";
+                return Err(Problem::error(cause).in_file(path).with_cure(cure));
+            }
+        };
+        self.go_back(bookmark)?;
+        Ok(self.tool_change.insert(found).clone())
     }
 
     fn load(&mut self, name: &str) -> Result {

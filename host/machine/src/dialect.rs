@@ -20,6 +20,8 @@ pub struct Dialect {
     pub offsets: Option<PathBuf>,
     /// Where subroutine files are looked for, after the program's own folder.
     pub subroutines: Option<PathBuf>,
+    /// The file whose first subroutine M6 runs.
+    pub tool_change: Option<PathBuf>,
     /// The most times that one loop may repeat.
     pub max_iterations: u32,
 }
@@ -34,6 +36,7 @@ impl Dialect {
             tool_table: section.path("tool_table"),
             offsets: section.path("offsets"),
             subroutines: section.path("subroutines"),
+            tool_change: section.path("tool_change"),
             max_iterations: (section.whole("max_iterations", Bound(1.0, 1e9))).unwrap_or(1_000_000),
         }
     }

@@ -18,6 +18,8 @@ pub(super) struct Call {
     body: Place,
     /// For M98, how many passes are left, this one included.
     passes_left: Option<u32>,
+    /// M6 has called it.
+    changes_tool: bool,
     /// How many loops and conditions were open at the call.
     pub floor: usize,
 }
@@ -49,13 +51,37 @@ impl Flow {
         }
     }
 
-    fn enter(&mut self, label: Label, passes_left: Option<u32>, context: &mut Context) -> Result {
+    /// M6, on a machine that has a subroutine for it. That returns to the start of the line.
+    pub fn call_tool_change(&mut self, context: &mut Context) -> Result {
+        let path = context.machine.settings.tool_change.clone();
+        let (label, body) = context.source.first_subroutine(&path.unwrap_or_default())?;
+        let site = context.source.before;
+        let call = Call {
+            label,
+            site,
+            back: site,
+            body,
+            passes_left: None,
+            changes_tool: true,
+            floor: self.open.len(),
+        };
+        self.begin(call, context.source)?;
+        context.machine.enter_scope(&[]);
+        Ok(())
+    }
+
+    fn begin(&mut self, call: Call, source: &mut Source) -> Result {
         if self.calls.len() >= limits::CALL_DEPTH {
             let cause = format!("subroutine calls are over {} deep", limits::CALL_DEPTH);
-            return Err(
-                Problem::error(cause).with_cure(format!("check that {label} stops calling itself"))
-            );
+            let cure = format!("check that {} stops calling itself", call.label);
+            return Err(Problem::error(cause).with_cure(cure));
         }
+        source.seek(call.body)?;
+        self.calls.push(call);
+        Ok(())
+    }
+
+    fn enter(&mut self, label: Label, passes_left: Option<u32>, context: &mut Context) -> Result {
         let Some(body) = context.source.find(&label, passes_left.is_some())? else {
             let cure = match (&label, passes_left) {
                 (Label::Name(name), _) => {
@@ -67,16 +93,16 @@ impl Flow {
             return Err(Problem::error(format!("there is no subroutine {label}")).with_cure(cure));
         };
         let (site, back) = (context.source.before, context.source.here());
-        let floor = self.open.len();
-        self.calls.push(Call {
+        let call = Call {
             label,
             site,
             back,
             body,
             passes_left,
-            floor,
-        });
-        context.source.seek(body)
+            changes_tool: false,
+            floor: self.open.len(),
+        };
+        self.begin(call, context.source)
     }
 
     /// `endsub` and `return`.
@@ -106,6 +132,9 @@ impl Flow {
         }
         self.open.truncate(call.floor);
         context.machine.leave_scope(value)?;
+        if call.changes_tool {
+            context.machine.end_tool_change()?;
+        }
         context.source.seek(call.back)
     }
 

@@ -38,19 +38,21 @@ impl Machine {
         Ok(())
     }
 
+    /// The tool that the block's M6 changes to.
+    pub(super) fn next_tool(&self, block: &Block) -> Result<u32> {
+        self.selected_tool.ok_or_else(|| {
+            let cure = "select one with T, as in T1 M6";
+            block.m_error(MGroup::Tool, "M6 has no tool to change to", cure)
+        })
+    }
+
     pub(super) fn change_tool(&mut self, block: &Block) -> Result {
         let old = self.tool;
         match block.m(MGroup::Tool) {
             None => {}
+            Some(6) if self.has_changed_tool() => self.changing = Default::default(),
             Some(6) => {
-                let missing = || {
-                    block.m_error(
-                        MGroup::Tool,
-                        "M6 has no tool to change to",
-                        "select one with T, as in T1 M6",
-                    )
-                };
-                self.tool = self.selected_tool.ok_or_else(missing)?;
+                self.tool = self.next_tool(block)?;
                 self.modes.spindle = Spindle::Off;
                 // The new tool has no contour to come back to after G40.
                 if !self.is_kept_high() {
