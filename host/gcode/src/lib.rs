@@ -42,6 +42,7 @@ mod tools;
 pub use input::{InputWait, Until};
 pub use interpreter::Interpreter;
 pub use machine::SpindleUse;
+pub use machine::in_force::Modes;
 pub use notation::Notation;
 pub use offsets::{Offsets, WorkOffset};
 pub use session::Session;

@@ -37,6 +37,8 @@ pub struct Settings {
     pub from_line: Option<u32>,
     /// Where `o<name> call` looks for `name.ngc`, after the program's own folder.
     pub subroutine_folders: Vec<PathBuf>,
+    /// The file whose first subroutine M6 runs.
+    pub tool_change: Option<PathBuf>,
     /// The most times that one loop may repeat.
     pub max_iterations: u32,
     /// The highest spindle speed under a G96 that has no D word.
@@ -63,6 +65,7 @@ impl Default for Settings {
             probing: Probing::Reported,
             from_line: None,
             subroutine_folders: Vec::new(),
+            tool_change: None,
             max_iterations: 1_000_000,
             surface_speed_limit_rpm: 2000.0,
             travel: [None; AXES],

@@ -145,6 +145,11 @@ impl Interpreter {
         Session::of(self.machine.clone())
     }
 
+    /// The modes as the lines read so far leave them.
+    pub fn modes(&self) -> crate::Modes {
+        self.machine.in_force()
+    }
+
     /// The outputs as the lines read so far leave them.
     pub fn outputs(&self) -> Outputs {
         self.machine.sent

@@ -115,6 +115,7 @@ impl Interpreter {
         match next {
             Next::Profile(number) => self.flow.call(Label::Number(number), &[], &mut context),
             Next::Line => Ok(()),
+            Next::ToolChange => self.flow.call_tool_change(&mut context),
             Next::End => self.end(),
             Next::Call { number, passes } => self.flow.call_numbered(number, passes, &mut context),
             Next::Return if self.flow.leave_numbered(&mut self.source)? => Ok(()),

@@ -25,6 +25,8 @@ pub enum Next {
     },
     /// A lathe cycle reads the subroutine with this number.
     Profile(u32),
+    /// M6 runs the machine's subroutine.
+    ToolChange,
     /// M99.
     Return,
 }
@@ -35,6 +37,9 @@ impl Machine {
             return self.trace(block).map(|()| Next::Line);
         }
         let motion = self.motion_of(block);
+        if motion.is_ok() && self.begin_tool_change(block)? {
+            return Ok(Next::ToolChange);
+        }
         let set_up = self.set_up(block, *motion.as_ref().unwrap_or(&None));
         let motion = motion.and_then(|motion| set_up.map(|()| motion));
         let motion = motion.inspect_err(|_| {
@@ -110,13 +115,16 @@ impl Machine {
             assigned.map_err(|problem| problem.with_label(assignment.span.clone(), ""))?;
             self.doubt_parameter(&assignment.parameter, assignment.is_doubtful);
         }
+        if self.has_changed_tool() {
+            return Ok(());
+        }
         block
             .comments
             .iter()
             .try_for_each(|comment| self.comment(comment))
     }
 
-    fn comment(&mut self, comment: &Comment) -> Result {
+    pub(super) fn comment(&mut self, comment: &Comment) -> Result {
         match comment {
             Comment::Message(text) => self.push(Command::Message(text.clone())),
             Comment::Debug(_) if self.parameters.numbered(SHOWS_DEBUG) == Some(0.0) => Ok(()),

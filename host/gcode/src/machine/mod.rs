@@ -7,6 +7,7 @@ mod cycle;
 mod doubt;
 mod execute;
 mod frame;
+pub mod in_force;
 mod input;
 mod modes;
 mod motion;
@@ -21,6 +22,7 @@ mod surface_speed;
 mod system;
 mod thread;
 mod tilted;
+mod tool_change;
 mod tooling;
 mod words;
 
@@ -92,6 +94,7 @@ pub struct Machine {
     digital_at_move: u8,
     selected_tool: Option<u32>,
     tool: u32,
+    changing: tool_change::Changing,
     cycle: CycleWords,
     spindle_notes: SpindleNotes,
     /// After G5: from its end to its last control point.
@@ -158,6 +161,7 @@ impl Machine {
             digital_at_move: 0,
             selected_tool: None,
             tool: 0,
+            changing: Default::default(),
             cycle: CycleWords::default(),
             spindle_notes: SpindleNotes::default(),
             spline_exit: None,
@@ -236,7 +240,7 @@ impl Machine {
         self.steps.clear();
         (self.probe, self.inputs, self.is_cut_short) = (None, Inputs::default(), false);
         (self.stream, self.profile, self.doubt) = (Stream::default(), None, None);
-        self.is_skipping = false;
+        (self.is_skipping, self.changing) = (false, Default::default());
         if self.modes.cutter.take().is_some() {
             self.modes.cutter_radius = 400;
         }

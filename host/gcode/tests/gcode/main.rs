@@ -22,4 +22,5 @@ mod shapes;
 mod support;
 mod syntax;
 mod tables;
+mod tool_change;
 mod trail;
