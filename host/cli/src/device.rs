@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use truefeed_controller::{Controller, Keeping, Link, Options};
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
-use truefeed_sim::{Kept, Simulator};
+use truefeed_sim::{Kept, Simulator, Witness};
 
 use crate::lathe::Chuck;
 use crate::links;
@@ -38,6 +38,8 @@ pub struct Wishes {
     pub is_unattended: bool,
     /// A simulated machine cuts whatever is put in this.
     pub chuck: Option<Chuck>,
+    /// And tells this where it truly is.
+    pub witness: Option<Witness>,
 }
 
 impl Device {
@@ -104,6 +106,9 @@ impl Device {
             let mut simulator = Simulator::for_machine(machine);
             if let Some(chuck) = &wishes.chuck {
                 chuck.clone().fit(&mut simulator);
+            }
+            if let Some(witness) = &wishes.witness {
+                simulator.set_witness(witness.clone());
             }
             simulator
         };
