@@ -31,6 +31,7 @@ mod support;
 mod threading;
 mod tmux;
 mod traces;
+mod true_machine;
 mod tuning;
 mod turning;
 mod windup;

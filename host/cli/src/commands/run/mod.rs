@@ -9,7 +9,8 @@ use std::time::Instant;
 use truefeed_controller::{Controller, Keeping, Pending, Run, Unfinished};
 use truefeed_driver::Setup;
 use truefeed_files::Problem;
-use truefeed_job::{Checked, Recorder, Wanted};
+use truefeed_job::{Checked, Recorder, Truth, Wanted};
+use truefeed_sim::Witness;
 
 use crate::bystander::Bystander;
 use crate::device::{DeviceOptions, Wishes};
@@ -56,6 +57,10 @@ pub struct Args {
     #[arg(long, requires = "trace")]
     trace_derivatives: bool,
 
+    /// Add where a simulated machine's tool truly is to the trace
+    #[arg(long, requires = "trace")]
+    trace_true: bool,
+
     /// Write a page of plots: the path with its error, feed, following error and drive output
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -73,6 +78,11 @@ impl Args {
             View::require_terminal()?;
         }
         let device = &self.device.device;
+        if self.trace_true && device.is_real() {
+            let problem = Problem::error("only the simulator knows where the tool truly is");
+            return Err(problem.with_cure("leave out --trace-true").into());
+        }
+        let witness = self.trace_true.then(Witness::default);
         self.program.offsets = self.program.offsets.or(device.offsets_file());
         let mut job = self.program.load()?;
         job.program = job.program.frozen()?;
@@ -83,6 +93,7 @@ impl Args {
         let mut wishes = Wishes {
             is_watched: self.monitor,
             chuck: job.setup.is_some().then(|| chuck.clone()),
+            witness: witness.clone(),
             ..Wishes::default()
         };
         (wishes.options.setup, wishes.options.optional_stops) =
@@ -100,7 +111,7 @@ impl Args {
         let wanted = Wanted {
             trace,
             derivatives: self.trace_derivatives,
-            truth: None,
+            truth: witness.map(|witness| Box::new(move |tick| witness.at(tick)) as Truth),
             charts: report.is_some(),
             every: self.trace_every,
         };
