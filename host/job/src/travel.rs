@@ -1,7 +1,8 @@
 //! Soft limits, checked on the planned motion itself so that bulges and blends count.
 
 use truefeed_files::Problem;
-use truefeed_machine::Machine;
+use truefeed_machine::{Machine, Units};
+use truefeed_motors::{Motors, Stand};
 use truefeed_path::{AXES, AXIS_NAMES, Point, Range, Segment};
 
 /// The card holds 40 bits of counts. Half of that range is left for the encoder's own zero.
@@ -12,6 +13,13 @@ const MOST_BREACHES: usize = 20;
 pub struct Travel {
     axes: [Option<AxisTravel>; AXES],
     breaches: Vec<Breach>,
+    wording: Wording,
+}
+
+#[derive(Clone, Copy)]
+struct Wording {
+    units: Units,
+    is_motor: bool,
 }
 
 struct AxisTravel {
@@ -35,15 +43,25 @@ pub struct Breach {
     is_endless: bool,
     /// The position may depend on where a probe trips.
     pub follows_probe: bool,
+    wording: Wording,
 }
 
 impl Travel {
     pub fn new(machine: &Machine, start: Point) -> Self {
+        Self::within(machine, soft_limits(machine), start, false)
+    }
+
+    /// For what has passed through `motors`.
+    pub fn of_motors(machine: &Machine, motors: &Motors, stand: &Stand) -> Self {
+        let limits = motors.travel(soft_limits(machine));
+        Self::within(machine, limits, motors.to_motors(stand), true)
+    }
+
+    fn within(machine: &Machine, limits: [Range; AXES], start: Point, is_motor: bool) -> Self {
         let axes = std::array::from_fn(|n| {
             let axis = machine.axes[n].as_ref()?;
             let widest = (MOST_COUNTS / axis.counts_per_unit).floor();
-            let [min, max] = axis.travel.unwrap_or([-widest, widest]);
-            let (min, max) = (min.max(-widest), max.min(widest));
+            let (min, max) = (limits[n].min.max(-widest), limits[n].max.min(widest));
             let extent = Range {
                 min: start[n],
                 max: start[n],
@@ -60,6 +78,10 @@ impl Travel {
         Self {
             axes,
             breaches: Vec::new(),
+            wording: Wording {
+                units: machine.readouts,
+                is_motor,
+            },
         }
     }
 
@@ -81,6 +103,7 @@ impl Travel {
                         limit,
                         is_endless: axis.is_endless,
                         follows_probe: axis.probed,
+                        wording: self.wording,
                     };
                     record(&mut self.breaches, breach);
                     axis.allowed = union(axis.allowed, range);
@@ -154,13 +177,26 @@ impl Breach {
 
     fn excess(&self) -> String {
         let name = AXIS_NAMES[self.axis].to_ascii_uppercase();
-        let unit = if self.axis < 3 { " mm" } else { "°" };
-        let reach = (self.reach * 1e6).round() / 1e6;
-        format!(
-            "{name} to {reach}{unit}, past its limit of {}{unit}",
-            self.limit
-        )
+        let Wording { units, is_motor } = self.wording;
+        let gap = if self.axis < 3 { " " } else { "" };
+        // A readout has too few places to show a breach of one count.
+        let [reach, limit] = [self.reach, self.limit].map(|length| {
+            let shown = (length / units.size(self.axis) * 1e6).round() / 1e6;
+            format!("{shown}{gap}{}", units.symbol(self.axis))
+        });
+        match is_motor {
+            true => format!("the {name} motor to {reach}, past its limit of {limit}"),
+            false => format!("{name} to {reach}, past its limit of {limit}"),
+        }
     }
+}
+
+fn soft_limits(machine: &Machine) -> [Range; AXES] {
+    machine.axes.each_ref().map(|axis| {
+        let ends = axis.as_ref().and_then(|axis| axis.travel);
+        let [min, max] = ends.unwrap_or([f64::MIN, f64::MAX]);
+        Range { min, max }
+    })
 }
 
 /// Where an axis starts, and a quick bound on how far it strays from there.

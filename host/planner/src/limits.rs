@@ -2,7 +2,8 @@
 
 use truefeed_path::{AXES, Point};
 
-use crate::vector::greater;
+use crate::Item;
+use crate::vector::{diagonal, greater};
 
 /// The limits of one axis, in mm or degrees and seconds.
 ///
@@ -29,6 +30,8 @@ pub(crate) struct Machine {
     pub jerk: Point,
     /// The least and the greatest position.
     pub travel: [Point; 2],
+    /// The limits, the shapes and the segments are along the diagonals of X and Y. The travel is not.
+    pub is_diagonal: bool,
 }
 
 impl Machine {
@@ -51,6 +54,30 @@ impl Machine {
             acceleration: each(|axis| axis.acceleration),
             jerk: each(|axis| axis.jerk),
             travel: [[f64::MIN; AXES], [f64::MAX; AXES]],
+            is_diagonal: false,
+        }
+    }
+
+    /// A point of the machine in the axes of the limits, or the other way round.
+    #[inline]
+    pub fn turned(&self, point: &Point) -> Point {
+        match self.is_diagonal {
+            true => diagonal(point),
+            false => *point,
+        }
+    }
+
+    /// The same for a segment.
+    #[inline]
+    pub fn turn(&self, item: &mut Item) {
+        if let (true, Item::Segment(segment)) = (self.is_diagonal, item) {
+            for k in 0..6 {
+                let terms = diagonal(&segment.poly.map(|poly| poly[k]));
+                (segment.poly[0][k], segment.poly[1][k]) = (terms[0], terms[1]);
+            }
+            if let Some(turn) = &mut segment.turn {
+                (turn.cos, turn.sin) = (diagonal(&turn.cos), diagonal(&turn.sin));
+            }
         }
     }
 
@@ -62,7 +89,7 @@ impl Machine {
     /// How far a point lies inside the nearest end of travel.
     #[inline]
     pub fn clearance(&self, point: &Point) -> f64 {
-        let [min, max] = &self.travel;
+        let ([min, max], point) = (&self.travel, self.turned(point));
         let excess: Point = std::array::from_fn(|n| greater(min[n] - point[n], point[n] - max[n]));
         -excess.into_iter().fold(f64::MIN, greater)
     }

@@ -61,6 +61,13 @@ impl Planner {
         self
     }
 
+    /// Take the first two limits to be along (X + Y)/√2 and (X − Y)/√2, as on a CoreXY machine.
+    #[must_use]
+    pub fn with_diagonal_limits(mut self) -> Self {
+        self.machine.is_diagonal = true;
+        self
+    }
+
     /// Label the segments of a [`Feed::Seconds`] move with its time for each unit of its length over
     /// all six axes, in place of its whole time. They then tell how fast they were meant to be.
     #[must_use]
@@ -80,7 +87,7 @@ impl Planner {
             Command::Dwell(seconds) if (0.0..f64::INFINITY).contains(&seconds) => {
                 self.stop();
                 if seconds > 0.0 {
-                    let rest = Segment::rest(self.position, seconds, line);
+                    let rest = Segment::rest(self.machine.turned(&self.position), seconds, line);
                     self.emitter.push(Item::Segment(rest));
                 }
             }
@@ -127,11 +134,12 @@ impl Planner {
 
     /// Come to rest, and hand out `item` next. A segment's motion is taken as it is, and the path
     /// goes on from its end.
-    pub fn insert(&mut self, item: Item) {
+    pub fn insert(&mut self, mut item: Item) {
         self.stop();
         if let Item::Segment(segment) = &item {
             self.position = segment.end();
         }
+        self.machine.turn(&mut item);
         self.emitter.push(item);
         self.stop();
     }
@@ -150,7 +158,9 @@ impl Planner {
     /// The next item that is ready, if any.
     #[inline]
     pub fn pop(&mut self) -> Option<Item> {
-        self.emitter.queue.pop()
+        let mut item = self.emitter.queue.pop();
+        item.iter_mut().for_each(|item| self.machine.turn(item));
+        item
     }
 
     fn push_move(&mut self, line: u32, motion: &Move) -> Result<(), Problem> {
@@ -205,7 +215,7 @@ impl Planner {
     }
 
     fn stop(&mut self) {
-        self.stop_at(&{ self.position }, None);
+        self.stop_at(&self.machine.turned(&self.position), None);
     }
 
     fn stop_at(&mut self, point: &Point, overlap: Option<Overlap>) {

@@ -49,6 +49,13 @@ impl Vector for Point {
     }
 }
 
+/// A point along the diagonals of X and Y. It keeps all distances, and is its own inverse.
+#[inline]
+pub fn diagonal(&[x, y, z, a, b, c]: &Point) -> Point {
+    let [sum, difference] = [x + y, x - y].map(|it| it * std::f64::consts::FRAC_1_SQRT_2);
+    [sum, difference, z, a, b, c]
+}
+
 /// Like `f64::max`, without the cost of its care for NaN.
 #[inline]
 pub fn greater(a: f64, b: f64) -> f64 {

@@ -1,10 +1,12 @@
-//! One straight move from rest to rest, which is all that homing and jogs are made of.
+//! Where the machine stands, and one straight move from there, which is all that homing and jogs
+//! are made of.
 
 use truefeed_driver::Bus;
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
-use truefeed_path::{Command, Corner, Curve, Feed, Move, Segment, Step};
-use truefeed_planner::{AxisLimits, Item, Limits, Planner};
+use truefeed_motors::{Motors, Slack, Stand};
+use truefeed_path::{AXES, Command, Corner, Curve, Feed, Move, Point, Segment, Step};
+use truefeed_planner::{Item, Limits};
 
 use super::Station;
 use crate::Unfinished;
@@ -18,49 +20,146 @@ pub(super) struct Target {
 }
 
 impl<B: Bus> Station<'_, B> {
-    /// From where the axes stand to their targets, with none faster than its speed.
+    /// The commanded machine position, with the slack.
+    pub async fn stand(&mut self) -> Result<Stand, Unfinished> {
+        let frame = self.feeder.card.snapshot().await?;
+        if !self.own.whereabouts.motors.is_direct() {
+            self.feeder.collect();
+        }
+        Ok(self.own.whereabouts.stand(&frame))
+    }
+
+    /// The commanded machine position. The card's own is that of the motors.
+    pub async fn position(&mut self) -> Result<Point, Unfinished> {
+        Ok(self.stand().await?.position)
+    }
+
+    /// The motors' segments from where the axes stand to their targets, with no axis faster than
+    /// its speed.
     pub(super) async fn straight(
         &mut self,
         targets: &[Target],
     ) -> Result<Vec<Segment>, Unfinished> {
-        let start = self.feeder.card.position().await?;
-        let (mut end, mut seconds) = (start, 0.0f64);
-        for target in targets {
-            end[target.axis] = target.position;
-            seconds = seconds.max((target.position - start[target.axis]).abs() / target.speed);
+        let stand = self.stand().await?;
+        Ok(straight(&self.own.whereabouts.motors, &stand, targets)?)
+    }
+
+    /// The same for targets that are single motors' own positions.
+    pub(super) async fn straight_motors(
+        &mut self,
+        targets: &[Target],
+    ) -> Result<Vec<Segment>, Unfinished> {
+        let stand = Stand {
+            position: self.feeder.card.position().await?,
+            slack: Slack::default(),
+        };
+        Ok(straight(
+            &self.own.whereabouts.motors.bare(),
+            &stand,
+            targets,
+        )?)
+    }
+
+    /// The machine position of `axis`, which alone has moved since its motor was at `captured`.
+    pub(super) async fn captured_on(
+        &mut self,
+        axis: usize,
+        captured: f64,
+    ) -> Result<f64, Unfinished> {
+        let motors = self.motors_when(axis, captured).await?;
+        Ok(self.own.whereabouts.to_machine(motors)[axis])
+    }
+
+    /// Homes `axis` on a reference that it has just met at machine position `found`, and gives how
+    /// far its zero moved. No correction counts here, so a map holds as it was measured.
+    pub(super) async fn set_home(
+        &mut self,
+        axis: usize,
+        found: f64,
+        position: f64,
+    ) -> Result<f64, Unfinished> {
+        let mut stand = self.stand().await?;
+        stand.position[axis] = found;
+        let motors = &self.own.whereabouts.motors;
+        let shift = motors.nominal(motors.to_motors(&stand))[axis] - position;
+        let shifts = motors.gearing(axis).map(|ratio| ratio * shift);
+        self.move_zeros(shifts, std::array::from_fn(|n| n == axis))?;
+        Ok(shift)
+    }
+
+    /// Homes axes where they stand, so that the tool's position reads as given.
+    pub(super) async fn name_position(
+        &mut self,
+        positions: [Option<f64>; AXES],
+    ) -> Result<(), Unfinished> {
+        let (old, motors) = (self.stand().await?, self.own.whereabouts.motors.clone());
+        let position = std::array::from_fn(|n| positions[n].unwrap_or(old.position[n]));
+        let [from, to] = [old, Stand { position, ..old }].map(|stand| motors.to_motors(&stand));
+        let shifts = std::array::from_fn(|n| from[n] - to[n]);
+        self.move_zeros(shifts, positions.map(|position| position.is_some()))
+    }
+
+    /// The axes in `named` are homed by it, and the others stay as they were.
+    fn move_zeros(&mut self, shifts: Point, named: [bool; AXES]) -> Result<(), Unfinished> {
+        self.feeder.collect();
+        let (homed, mut moved) = (self.feeder.card.homed()?, named);
+        for axis in (0..AXES).filter(|&axis| named[axis]) {
+            let ratios = self.own.whereabouts.motors.gearing(axis);
+            moved = std::array::from_fn(|n| moved[n] || ratios[n] != 0.0);
         }
-        if seconds == 0.0 {
-            return Ok(Vec::new());
+        for motor in (0..AXES).filter(|&motor| moved[motor]) {
+            self.feeder.card.set_home(motor, shifts[motor], 0.0)?;
         }
-        let command = Command::Move(Move {
-            start,
-            end,
-            curve: Curve::Line,
-            feed: Feed::Seconds(seconds),
-            corner: Corner::ExactStop,
-            probe: None,
-        });
-        let mut planner = Planner::new(limits(&self.own.machine), start);
-        let pushed = planner.push(Step { line: 0, command });
-        pushed.map_err(|error| Problem::error(error.problem.to_string()))?;
-        planner.flush();
-        let segments = std::iter::from_fn(|| planner.pop()).filter_map(|item| match item {
-            Item::Segment(segment) => Some(segment),
-            _ => None,
-        });
-        Ok(segments.collect())
+        self.own.whereabouts.rezero();
+        let unhomed = std::array::from_fn(|n| moved[n] && !named[n] && !homed[n]);
+        Ok(self.feeder.card.forget_home(unhomed)?)
+    }
+
+    async fn motors_when(&mut self, axis: usize, captured: f64) -> Result<Point, Unfinished> {
+        let (stand, motors) = (self.stand().await?, &self.own.whereabouts.motors);
+        let (now, ratios) = (motors.to_motors(&stand), motors.gearing(axis));
+        let way = (captured - now[axis]) / ratios[axis];
+        Ok(std::array::from_fn(|n| match n == axis {
+            true => captured,
+            false => now[n] + ratios[n] * way,
+        }))
     }
 }
 
-/// The machine's limits, less the share that a feed hold needs.
+fn straight(motors: &Motors, stand: &Stand, targets: &[Target]) -> Result<Vec<Segment>, Problem> {
+    let start = stand.position;
+    let (mut end, mut seconds) = (start, 0.0f64);
+    for target in targets {
+        end[target.axis] = target.position;
+        seconds = seconds.max((target.position - start[target.axis]).abs() / target.speed);
+    }
+    if seconds == 0.0 {
+        return Ok(Vec::new());
+    }
+    let command = Command::Move(Move {
+        start,
+        end,
+        curve: Curve::Line,
+        feed: Feed::Seconds(seconds),
+        corner: Corner::ExactStop,
+        probe: None,
+    });
+    let mut planner = motors.planner(start);
+    let pushed = planner.push(Step { line: 0, command });
+    pushed.map_err(|error| Problem::error(error.problem.to_string()))?;
+    planner.flush();
+    let mut items = Vec::from_iter(std::iter::from_fn(|| planner.pop()));
+    let mut stream = motors.start(stand);
+    stream.pass(&mut items)?;
+    stream.rest(&mut items)?;
+    let segments = items.into_iter().filter_map(|item| match item {
+        Item::Segment(segment) => Some(segment),
+        _ => None,
+    });
+    Ok(segments.collect())
+}
+
+/// The machine's limits, less the shares that its motor stages and a feed hold need.
 pub fn limits(machine: &Machine) -> Limits {
-    let share = 1.0 - Machine::HOLD_RESERVE;
-    machine.axes.each_ref().map(|axis| match axis {
-        Some(axis) => AxisLimits {
-            velocity: axis.max_velocity,
-            acceleration: axis.max_acceleration * share,
-            jerk: axis.max_jerk * share,
-        },
-        None => AxisLimits::default(),
-    })
+    Motors::of(machine).limits()
 }

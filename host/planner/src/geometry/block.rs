@@ -123,6 +123,9 @@ pub fn shapes_of(
         Curve::Nurbs(nurbs) => spline_shapes(start, end, nurbs, shapes)?,
     }
     shapes.retain(|(_, length)| *length >= SHORTEST_MM);
+    if machine.is_diagonal {
+        (shapes.iter_mut()).for_each(|(shape, _)| shape.make_diagonal());
+    }
     speeds_of(motion.feed, shapes)
 }
 

@@ -2,7 +2,7 @@
 
 use truefeed_path::{Arc, Point};
 
-use crate::vector::{GAUSS, Jet, Vector};
+use crate::vector::{GAUSS, Jet, Vector, diagonal};
 
 /// Past this radius in mm, polynomials hold an arc more precisely than its centre does.
 const LARGEST_RADIUS: f64 = 1e4;
@@ -14,6 +14,8 @@ const MOST_GROWTH: f64 = 5e-3;
 pub struct Helix {
     start: Point,
     axes: [usize; 2],
+    /// Its plane is given along the diagonals.
+    is_diagonal: bool,
     radial: [f64; 2],
     growth: f64,
     sweep: f64,
@@ -39,6 +41,7 @@ impl Helix {
         let mut helix = Self {
             start: *start,
             axes: [i, j],
+            is_diagonal: false,
             radial,
             growth: if is_round || radius < 1e-12 {
                 0.0
@@ -78,6 +81,12 @@ impl Helix {
             ]
         };
         Some(length)
+    }
+
+    /// Gives it along the diagonals, once it has been paced.
+    pub fn make_diagonal(&mut self) {
+        (self.start, self.travel) = (diagonal(&self.start), diagonal(&self.travel));
+        self.is_diagonal = true;
     }
 
     pub fn rad_per_mm(&self) -> f64 {
@@ -142,6 +151,9 @@ impl Helix {
         let mut point = [0.0; 6];
         point[self.axes[0]] = self.radial[0] * re - self.radial[1] * im;
         point[self.axes[1]] = self.radial[0] * im + self.radial[1] * re;
-        point
+        match self.is_diagonal {
+            true => diagonal(&point),
+            false => point,
+        }
     }
 }

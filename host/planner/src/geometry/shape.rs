@@ -3,7 +3,7 @@
 use truefeed_path::Point;
 
 use super::helix::Helix;
-use crate::vector::{Jet, Vector, ZERO};
+use crate::vector::{Jet, Vector, ZERO, diagonal};
 
 #[derive(Clone, Debug)]
 pub enum Shape {
@@ -38,6 +38,17 @@ impl Shape {
             Self::Cubic(jet) => advance(jet, s),
             Self::Quintic(coefficients) => quintic_jet(coefficients, s),
             Self::Helix(helix) => helix.jet(s),
+        }
+    }
+
+    /// Gives it along the diagonals of X and Y.
+    pub fn make_diagonal(&mut self) {
+        let turn = |point: &mut Point| *point = diagonal(point);
+        match self {
+            Self::Line { start, direction } => [start, direction].into_iter().for_each(turn),
+            Self::Cubic(jet) => jet.iter_mut().for_each(turn),
+            Self::Quintic(coefficients) => coefficients.iter_mut().for_each(turn),
+            Self::Helix(helix) => helix.make_diagonal(),
         }
     }
 

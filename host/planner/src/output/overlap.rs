@@ -251,7 +251,7 @@ fn add(parts: [(&Segment, f64); 2], duration_s: f64, corner: &Point) -> Option<S
 /// Each derivative lies within the hull of its Bernstein coefficients.
 fn peak_speed(piece: &Segment, machine: &Machine, corner_overtravel: f64) -> Option<f64> {
     let t = piece.duration_s;
-    let mut squares = [0.0; 5];
+    let (mut squares, mut hull) = ([0.0; 5], [ZERO; 6]);
     for axis in 0..AXES {
         let [c0, c1, c2, c3, c4, c5] = piece.poly[axis];
         let jerk = [
@@ -262,21 +262,22 @@ fn peak_speed(piece: &Segment, machine: &Machine, corner_overtravel: f64) -> Opt
         let acceleration: [f64; 4] = integral(2.0 * c2, &jerk, t);
         let velocity: [f64; 5] = integral(c1, &acceleration, t);
         let position: [f64; 6] = integral(c0, &velocity, t);
-        let travel = machine.travel[0][axis] - EXACT_MM..=machine.travel[1][axis] + EXACT_MM;
+        (hull.iter_mut().zip(position)).for_each(|(point, x)| point[axis] = x);
         let within = |values: &[f64], limit: &Point| {
             values.iter().all(|x| x.abs() <= limit[axis] * ROUNDING)
         };
         if !(within(&jerk, &machine.jerk)
             && within(&acceleration, &machine.acceleration)
-            && within(&velocity, &machine.velocity)
-            && (corner_overtravel > EXACT_MM || position.iter().all(|x| travel.contains(x))))
+            && within(&velocity, &machine.velocity))
         {
             return None;
         } else if axis < 3 {
             squares = from_fn(|k| squares[k] + velocity[k] * velocity[k]);
         }
     }
-    Some(squares.into_iter().fold(0.0, f64::max).sqrt())
+    let is_inside = |point: &Point| machine.overtravel(point) <= EXACT_MM;
+    (corner_overtravel > EXACT_MM || hull.iter().all(is_inside))
+        .then(|| squares.into_iter().fold(0.0, f64::max).sqrt())
 }
 
 /// The Bernstein coefficients of an integral over `duration` that starts at `first`.
