@@ -42,6 +42,13 @@ impl Selection {
         self
     }
 
+    /// The same signals, with one frame in this many ticks.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_period(self, every: u32) -> Self {
+        Self { every, ..self }
+    }
+
     /// The ticks from one frame to the next, or zero if there are none.
     pub fn period(self) -> u32 {
         self.every

@@ -33,7 +33,7 @@ pub fn add_state(outcome: Outcome, machine: &Machine, status: &Status) -> Outcom
     }
     let state = json!({
         "position": by_axis(machine, |n| json!(position[n] + 0.0)),
-        "measured": by_axis(machine, |n| json!(status.frame.axes[n].position + 0.0)),
+        "measured": by_axis(machine, |n| json!(status.measured()[n] + 0.0)),
         "work_position": by_axis(machine, |n| json!(work[n] + 0.0)),
         "homed": by_axis(machine, |n| json!(status.homed[n])),
         "drives_on": status.drives_on,

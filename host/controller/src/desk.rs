@@ -14,6 +14,7 @@ use crate::feeder::{Attendant, Progress};
 use crate::link::Clock;
 use crate::request::{Order, Request};
 use crate::stream::Outlet;
+use crate::whereabouts::Whereabouts;
 use crate::{Event, Options, Prompt, State, Status, Unfinished};
 
 /// With nothing recorded, the status has this many frames a second.
@@ -32,6 +33,7 @@ pub(crate) struct Desk {
     listeners: Vec<Outlet<Event>>,
     pub recorder: Option<Outlet<Vec<Frame>>>,
     machine: Arc<Machine>,
+    whereabouts: Whereabouts,
     options: Options,
     clock: Clock,
     /// The next thing to do. Requests behind it are left unread until it has begun.
@@ -55,7 +57,7 @@ pub(crate) struct Desk {
 impl Desk {
     pub fn new(
         (requests, published): (Receiver<Request>, Arc<Mutex<Status>>),
-        machine: Arc<Machine>,
+        (machine, whereabouts): (Arc<Machine>, Whereabouts),
         options: Options,
         clock: Clock,
     ) -> Self {
@@ -65,6 +67,7 @@ impl Desk {
             listeners: Vec::new(),
             recorder: None,
             machine,
+            whereabouts,
             options,
             clock,
             order: None,
@@ -160,7 +163,9 @@ impl Desk {
             // Only the card can vouch for its homing.
             status.homed = std::array::from_fn(|n| !self.machine.needs_homing(n));
         }
-        let position = status.position();
+        let position = self.whereabouts.stand(&status.frame).position;
+        let measured = status.frame.axes.map(|axis| axis.position);
+        status.places = [position, self.whereabouts.to_machine(measured)];
         status.work_position = self.session.as_ref().map(|frame| frame.to_work(position));
         let state = match self.activity {
             _ if status.lost.is_some() || status.fault.is_some() => State::Faulted,

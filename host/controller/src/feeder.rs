@@ -5,6 +5,7 @@ use truefeed_files::Problem;
 use truefeed_path::{AXES, Action, Outputs, Segment};
 
 use crate::Unfinished;
+use crate::whereabouts::Whereabouts;
 
 /// A turn of the loop with nothing to feed lasts this long, or this many ticks if that is less.
 const RESTING_S: f64 = 0.005;
@@ -90,6 +91,8 @@ pub struct Feeder<'a, B> {
     pub(crate) done_s: f64,
     pub(crate) line: u32,
     last_tick: Option<u64>,
+    /// It is shown every frame.
+    pub(crate) whereabouts: Option<Whereabouts>,
 }
 
 impl<'a, B: Bus> Feeder<'a, B> {
@@ -100,6 +103,7 @@ impl<'a, B: Bus> Feeder<'a, B> {
             done_s: 0.0,
             line: 0,
             last_tick: None,
+            whereabouts: None,
         }
     }
 
@@ -147,7 +151,7 @@ impl<'a, B: Bus> Feeder<'a, B> {
                 let keep = |frame: &Frame| frames.push(*frame);
                 let pumped = self.card.pump_from(&survey.status, least_ticks, keep);
                 survey = pumped.await.map_err(failed)?;
-                self.take(&frames);
+                self.take(&mut frames);
             }
         }
     }
@@ -249,7 +253,10 @@ impl<'a, B: Bus> Feeder<'a, B> {
     /// Chooses the frames that are wanted from now on.
     pub async fn record(&mut self, wanted: Selection) -> Result<(), Error> {
         self.collect();
-        let selection = self.attendant.selection(wanted, self.card.rate_hz());
+        let mut selection = self.attendant.selection(wanted, self.card.rate_hz());
+        if let Some(whereabouts) = &self.whereabouts {
+            selection = whereabouts.widen(selection, self.card.rate_hz());
+        }
         self.card.record(selection).await
     }
 
@@ -283,11 +290,14 @@ impl<'a, B: Bus> Feeder<'a, B> {
     pub(crate) fn collect(&mut self) {
         let mut frames = Vec::new();
         self.card.deliver(&mut |frame| frames.push(*frame));
-        self.take(&frames);
+        self.take(&mut frames);
     }
 
-    fn take(&mut self, frames: &[Frame]) {
-        for frame in frames {
+    fn take(&mut self, frames: &mut Vec<Frame>) {
+        if let Some(whereabouts) = &self.whereabouts {
+            whereabouts.sift(frames);
+        }
+        for frame in frames.iter() {
             let last = self.last_tick.replace(frame.tick).unwrap_or(frame.tick);
             if !frame.resting {
                 self.done_s += frame.rate * (frame.tick - last) as f64 / self.card.rate_hz();

@@ -25,6 +25,8 @@ mod stream;
 mod supply;
 mod unfinished;
 #[doc(hidden)]
+mod whereabouts;
+#[doc(hidden)]
 mod work;
 
 pub use handle::Controller;
@@ -46,6 +48,7 @@ pub mod inner {
     pub use crate::station::{Belongings, Station, require_homed};
     pub use crate::supply::Cues;
     pub use crate::unfinished::{fault_name, fault_problem, problem_of};
+    pub use crate::whereabouts::Whereabouts;
     pub use crate::work::{Cue, Demands, Halt, Locator, Outset, Rules, Work};
 
     /// A card's bus, of whatever kind.

@@ -66,7 +66,12 @@ impl Owner {
         belongings.only_looks = only_looks;
         let mut owner = Self {
             card,
-            desk: Desk::new(channels, machine, options, clock),
+            desk: Desk::new(
+                channels,
+                (machine, belongings.whereabouts.clone()),
+                options,
+                clock,
+            ),
             belongings,
             watches: clock != Clock::Free && !only_looks,
         };

@@ -35,7 +35,7 @@ pub enum State {
 pub struct Status {
     /// What it is doing.
     pub state: State,
-    /// The latest telemetry. Its commands, positions and efforts are always there.
+    /// The latest telemetry, which is of the motors. Its commands, positions and efforts are always there.
     pub frame: Frame,
     /// The position in work coordinates. There is none while G-code runs, which may change them.
     pub work_position: Option<Point>,
@@ -65,12 +65,19 @@ pub struct Status {
     pub task: Option<(String, f64)>,
     /// Each axis's largest following error since the last move began.
     pub peak_errors: Point,
+    /// The frame's commands and positions, in machine coordinates.
+    pub(crate) places: [Point; 2],
 }
 
 impl Status {
     /// The commanded machine position.
     pub fn position(&self) -> Point {
-        self.frame.axes.map(|axis| axis.command)
+        self.places[0]
+    }
+
+    /// The machine position that the encoders measure.
+    pub fn measured(&self) -> Point {
+        self.places[1]
     }
 
     /// Why it is [`State::Faulted`], with the cure.

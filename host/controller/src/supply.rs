@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use truefeed_files::Problem;
 use truefeed_gcode::InputWait;
+use truefeed_motors::Stand;
 use truefeed_path::{Point, Segment};
 
 use crate::Unfinished;
@@ -18,7 +19,7 @@ const BATCHES_AHEAD: usize = 64;
 /// The answer to a cue that the plan depends on.
 pub(crate) enum Report {
     /// Where the probe tripped, if it did, and where the axes came to rest.
-    Probe(Option<Point>, Point),
+    Probe(Option<Point>, Stand),
     /// The input's level, unless the wait timed out.
     Input(Option<bool>),
 }
@@ -145,7 +146,7 @@ impl Cues {
     }
 
     /// Runs a probing move. Gives where it tripped, if it did, and where the axes came to rest.
-    pub fn probe(&mut self, segments: Vec<Segment>) -> Result<(Option<Point>, Point), Halt> {
+    pub fn probe(&mut self, segments: Vec<Segment>) -> Result<(Option<Point>, Stand), Halt> {
         self.cued_s += segments.iter().map(|part| part.duration_s).sum::<f64>();
         match self.ask(Cue::Probe(segments))? {
             Report::Probe(trip, rest) => Ok((trip, rest)),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use truefeed_files::Problem;
 use truefeed_gcode::{InputWait, Offsets, Session, ToolTable};
 use truefeed_machine::Machine;
+use truefeed_motors::Slack;
 use truefeed_path::{Action, Outputs, Point, Segment};
 
 use crate::Unfinished;
@@ -33,6 +34,7 @@ pub type Halt = Option<Unfinished>;
 pub struct Outset {
     pub machine: Arc<Machine>,
     pub position: Point,
+    pub slack: Slack,
     pub memory: Memory,
     pub rules: Rules,
 }
@@ -76,7 +78,7 @@ impl Rules {
     }
 }
 
-/// What the controller is to do next.
+/// What the controller is to do next. Its motion is that of the motors.
 #[allow(clippy::large_enum_variant)] // nearly every cue is a segment
 pub enum Cue {
     Segment(Segment),

@@ -9,6 +9,7 @@ use truefeed_planner::Item;
 
 use crate::clock::Clock;
 use crate::laser::Laser;
+use crate::motors::Drivetrain;
 use crate::travel::{Breach, Travel};
 use crate::{Job, jump};
 
@@ -61,6 +62,7 @@ impl Job {
         let (mut summary, mut errors) = (Summary::default(), Vec::new());
         let mut laser = Laser::new(&self.machine, plan.first_outputs);
         let (mut clock, mut items) = (Clock::new(&self.machine), Vec::new());
+        let mut motors = Drivetrain::new(&self.machine, &self.stand());
         let mut tools = HashSet::new();
         while let Some(item) = plan.next() {
             let item = match item {
@@ -91,19 +93,26 @@ impl Job {
             // After an error the path has gaps, which the card would never be given.
             if errors.is_empty() {
                 laser.pass(item, &mut items);
-                items.iter().for_each(|item| clock.watch(item));
-                items.clear();
+                errors.extend(motors.pass(&mut items).err());
+                items.drain(..).for_each(|item| clock.watch(&item));
             }
+        }
+        if errors.is_empty() {
+            errors.extend(motors.rest(&mut items).err());
+            items.iter().for_each(|item| clock.watch(item));
         }
         match clock.finish() {
             Ok((more_s, warning)) => {
-                summary.duration_s += more_s;
+                summary.duration_s += more_s + motors.added_s();
                 summary.slowed = warning;
             }
             Err(problem) if errors.is_empty() => errors.push(problem),
             Err(_) => {}
         }
-        let breaches = travel.breaches().iter();
+        let breaches = match travel.breaches() {
+            [] => motors.breaches().iter(),
+            of_axes => of_axes.iter(),
+        };
         let (doubtful, certain): (Vec<_>, Vec<_>) = breaches.partition(|b| b.follows_probe);
         errors.extend(certain.into_iter().map(Breach::error));
         errors.sort_by_key(|problem| problem.line().unwrap_or(u32::MAX));

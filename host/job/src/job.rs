@@ -6,6 +6,7 @@ use std::sync::Arc;
 use truefeed_files::Problem;
 use truefeed_gcode::{Probing, Session, Settings};
 use truefeed_machine::Machine;
+use truefeed_motors::{Slack, Stand};
 use truefeed_stage::Stage;
 
 use crate::stages::Maker;
@@ -25,6 +26,8 @@ pub struct Job {
     #[cfg(feature = "turning")]
     pub setup: Option<truefeed_turning::Setup>,
     stages: Vec<Maker>,
+    /// As it is at the start.
+    pub(crate) slack: Slack,
     /// If the program is typed lines: what they carry on from.
     pub(crate) session: Option<Session>,
 }
@@ -44,6 +47,7 @@ impl Job {
             #[cfg(feature = "turning")]
             setup: None,
             stages: Vec::new(),
+            slack: Slack::default(),
             session: None,
         }
     }
@@ -61,6 +65,14 @@ impl Job {
     /// How `machine` reads programs. This reads its tool table and its work offsets.
     pub fn settings_for(machine: &Machine) -> Result<Settings, Problem> {
         truefeed_controller::inner::settings_for(machine)
+    }
+
+    /// The machine at the start.
+    pub(crate) fn stand(&self) -> Stand {
+        Stand {
+            position: self.settings.start,
+            slack: self.slack,
+        }
     }
 
     /// A new pass over the program.

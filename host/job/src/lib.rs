@@ -22,6 +22,7 @@ mod feed;
 mod job;
 mod jump;
 mod laser;
+mod motors;
 mod plan;
 mod program;
 #[doc(hidden)]

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use truefeed_controller::inner::limits;
 use truefeed_files::Problem;
 use truefeed_gcode::{Interpreter, SpindleUse};
 use truefeed_machine::Machine;
+use truefeed_motors::Motors;
 use truefeed_path::{AXES, Command, Outputs, Point, Range, Step};
 use truefeed_planner::{Item, Planner};
 use truefeed_stage::Stage;
@@ -41,7 +41,7 @@ impl Plan {
         let (mut threads, mut first_outputs) = (Threads::new(machine), interpreter.outputs());
         let governor = Governor::new(machine, threads.settling_s(), &mut first_outputs);
         threads.take_over(first_outputs);
-        let planner = Planner::new(limits(machine), interpreter.position()).within(travel(machine));
+        let planner = (Motors::of(machine).planner(interpreter.position())).within(travel(machine));
         Self {
             first_outputs,
             planner: match machine.spindle.laser {

@@ -5,7 +5,7 @@ use truefeed_driver::{AxisSetup, AxisWiring, Encoder, Output, Regulator};
 
 use crate::gains::Gains;
 use crate::reader::{Bound, Section};
-use crate::{Drive, Homing, idle, tuning, wiring};
+use crate::{Drive, Homing, Transmission, idle, tuning, wiring};
 
 /// The default following-error limit stays within this many counts, which the card can hold.
 const WIDEST_DEFAULT_ERROR_COUNTS: f64 = 1e6;
@@ -34,6 +34,8 @@ pub struct Axis {
     pub drive: Drive,
     /// How it finds its zero, if it has a home switch.
     pub home: Option<Homing>,
+    /// Its backlash and its screw map, and whether it wraps.
+    pub transmission: Transmission,
     /// What its pins are wired to.
     pub wiring: AxisWiring,
     gains: Gains,
@@ -58,6 +60,7 @@ impl Axis {
             invert_output: section.flag("invert_output").unwrap_or(false),
             drive: section.table("drive", |s| Drive::read(s, max_velocity, max_acceleration)),
             home: section.table("home", |s| Homing::read(s, number, max_velocity, travel)),
+            transmission: Transmission::read(section, number, travel),
             wiring: wiring::read_axis(section, counts_per_unit, travel),
             gains: Gains::read(section),
         };
@@ -99,6 +102,7 @@ impl Axis {
             invert_output: false,
             drive,
             home: None,
+            transmission: Transmission::default(),
             wiring: AxisWiring::default(),
             gains: Gains::read(section),
         }

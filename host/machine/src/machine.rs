@@ -9,7 +9,7 @@ use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::reader::{self, Bound, Section};
 use crate::simulator::read_inputs;
-use crate::{Axis, Dialect, Simulator, Spindle, Units, galvo, idle, wiring};
+use crate::{Axis, Dialect, Kinematics, Simulator, Spindle, Units, galvo, idle, wiring};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 20;
 
@@ -29,6 +29,8 @@ pub struct Machine {
     pub heartbeat_s: f64,
     /// X, Y, Z, A, B and C, where it has them.
     pub axes: [Option<Axis>; AXES],
+    /// How its motors move its tool.
+    pub kinematics: Kinematics,
     /// Its scanner, if X and Y are mirrors.
     pub galvo: Option<GalvoSetup>,
     /// Its spindle or laser.
@@ -115,6 +117,9 @@ impl Machine {
             rate_hz: or("rate_hz", Bound(slowest, fastest), usual_hz),
             blend_tolerance: or("blend_tolerance", Bound(0.0, 1000.0), 0.01),
             heartbeat_s: or("heartbeat_s", Bound(0.001, 4.0), 0.5),
+            kinematics: file.table("kinematics", |s| {
+                Kinematics::read(s, &axes, galvo.is_some())
+            }),
             axes,
             galvo,
             spindle: file.table("spindle", |s| {

@@ -80,12 +80,7 @@ impl<B: Bus> Station<'_, B> {
                 return Err(Unfinished::refused(cause, "give a position on the machine"));
             }
         }
-        let found = self.feeder.card.position().await?;
-        self.feeder.collect();
-        for (number, position) in named() {
-            self.feeder.card.set_home(number, found[number], position)?;
-        }
-        Ok(())
+        self.name_position(positions).await
     }
 
     fn do_without_switches(&mut self) -> Result<Homing, Unfinished> {
@@ -127,7 +122,7 @@ impl<B: Bus> Station<'_, B> {
         let mut on_switch = 0.0;
         if !self.feeder.card.switches()?.home[axis] {
             let edge = self.seek(turn, Trigger::HomeMade, turn.span, fast).await?;
-            on_switch = (self.feeder.card.position().await?[axis] - edge).abs();
+            on_switch = (self.position().await?[axis] - edge).abs();
             if !self.feeder.card.switches()?.home[axis] {
                 let cause = format!("{} ran past its home switch as it braked", letter(axis));
                 let cure =
@@ -158,7 +153,7 @@ impl<B: Bus> Station<'_, B> {
             found = self.seek(turn, Trigger::Index, reach, slow).await?;
             index_distance = Some((found - edge).abs());
         }
-        self.feeder.card.set_home(axis, found, home.position)?;
+        let drift = self.set_home(axis, found, home.position).await?;
         // A fault since the capture may have cost counts, at a time when there was no homing to end.
         let status = self.feeder.card.status()?;
         if let Some(fault) = status.fault {
@@ -178,7 +173,7 @@ impl<B: Bus> Station<'_, B> {
         self.go_to(axis, home.park, fast).await?;
         Ok(Homed {
             axis,
-            drift: was_homed.then_some(found - home.position),
+            drift: was_homed.then_some(drift),
             index_distance,
         })
     }
@@ -196,7 +191,7 @@ impl<B: Bus> Station<'_, B> {
         let way = turn.home.direction * if approaches { reach } else { -reach };
         let target = Target {
             axis,
-            position: self.feeder.card.position().await?[axis] + way,
+            position: self.position().await?[axis] + way,
             speed,
         };
         let segments = self.straight(&[target]).await?;
@@ -211,7 +206,8 @@ impl<B: Bus> Station<'_, B> {
             Ok(())
         };
         let found = (self.feeder.search((trigger, only(axis)), &segments, guard)).await?;
-        found[axis].ok_or_else(|| missed(axis, trigger, reach))
+        let captured = found[axis].ok_or_else(|| missed(axis, trigger, reach))?;
+        self.captured_on(axis, captured).await
     }
 
     async fn go_to(&mut self, axis: usize, position: f64, speed: f64) -> Result<(), Unfinished> {

@@ -37,7 +37,7 @@ pub struct Jog {
 impl<B: Bus> Station<'_, B> {
     /// Makes a jog, and gives its warnings.
     pub async fn jog(&mut self, jog: &Jog) -> Result<Vec<Problem>, Unfinished> {
-        let start = self.feeder.card.position().await?;
+        let start = self.position().await?;
         let survey = self.feeder.card.survey()?;
         check_switches(jog, &survey.switches)?;
         let (mut targets, mut warnings) = (Vec::new(), Vec::new());

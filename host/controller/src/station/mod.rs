@@ -20,6 +20,7 @@ use crate::link::Wake;
 use crate::memory::Memory;
 use crate::supply::planner_failed;
 use crate::unfinished::letter;
+use crate::whereabouts::Whereabouts;
 use crate::work::{Outset, Rules};
 use straight::Target;
 
@@ -31,6 +32,7 @@ const PATIENCE: Duration = Duration::from_millis(5);
 pub struct Belongings {
     pub machine: Arc<Machine>,
     pub memory: Memory,
+    pub whereabouts: Whereabouts,
     /// What the card is to have between experiments.
     pub setup: Setup,
     pub(crate) rules: Rules,
@@ -47,6 +49,7 @@ impl Belongings {
     /// With the rules of a simulator, which admit anything that can be planned.
     pub fn new(machine: Arc<Machine>, memory: Memory, setup: Setup) -> Self {
         Self {
+            whereabouts: Whereabouts::new(&machine),
             machine,
             memory,
             setup,
@@ -72,7 +75,8 @@ pub struct Station<'a, B> {
 
 #[doc(hidden)]
 impl<'a, B: Bus> Station<'a, B> {
-    pub fn new(feeder: Feeder<'a, B>, own: &'a mut Belongings) -> Self {
+    pub fn new(mut feeder: Feeder<'a, B>, own: &'a mut Belongings) -> Self {
+        feeder.whereabouts = Some(own.whereabouts.clone());
         Self { feeder, own }
     }
 
@@ -202,15 +206,17 @@ impl<'a, B: Bus> Station<'a, B> {
             position: position[number],
             speed: axis.max_velocity,
         }));
-        let segments = self.straight(&targets).await?;
+        let segments = self.straight_motors(&targets).await?;
         self.feeder.travel(&segments, |_| Ok(false)).await
     }
 
     async fn outset_anywhere(&mut self) -> Result<Outset, Unfinished> {
         self.notice_outputs()?;
+        let stand = self.stand().await?;
         Ok(Outset {
             machine: self.own.machine.clone(),
-            position: self.feeder.card.position().await?,
+            position: stand.position,
+            slack: stand.slack,
             memory: self.own.memory.clone(),
             rules: self.own.rules,
         })

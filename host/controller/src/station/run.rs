@@ -108,7 +108,7 @@ impl<B: Bus> Station<'_, B> {
         let (before, known) = (self.feeder.card.status()?, self.own.memory.settings.clone());
         let mut run = Run {
             ending: Ok(()),
-            end: self.feeder.card.position().await?,
+            end: self.position().await?,
             underruns: 0,
             dropped_frames: 0,
             warnings: Vec::new(),
@@ -133,7 +133,7 @@ impl<B: Bus> Station<'_, B> {
             let status = self.feeder.card.status()?;
             run.underruns = status.underruns.wrapping_sub(before.underruns);
             run.dropped_frames = status.dropped_frames.wrapping_sub(before.dropped_frames);
-            run.end = self.feeder.card.position().await?;
+            run.end = self.position().await?;
             status.fault.map_or(Ok(()), |it| Err(Unfinished::Fault(it)))
         };
         if let (Err(unfinished), false) = (wound_down.await, is_lost) {
@@ -252,7 +252,7 @@ impl<B: Bus> Station<'_, B> {
     async fn probe(&mut self, segments: &[Segment]) -> Result<Report, Unfinished> {
         let Some((line, Some(probe))) = segments.first().map(|first| (first.line, first.probe))
         else {
-            return Ok(Report::Probe(None, self.feeder.card.position().await?));
+            return Ok(Report::Probe(None, self.stand().await?));
         };
         let (trigger, state) = match probe.on_contact {
             true => (Trigger::ProbeMade, "touches"),
@@ -268,7 +268,9 @@ impl<B: Bus> Station<'_, B> {
         let found = (self.feeder.search((trigger, axes), segments, |_| Ok(()))).await?;
         let tripped = found.iter().any(Option::is_some);
         let trip = tripped.then(|| found.map(Option::unwrap_or_default));
-        Ok(Report::Probe(trip, self.feeder.card.position().await?))
+        let rest = self.stand().await?;
+        let trip = trip.map(|motors| self.own.whereabouts.to_machine(motors));
+        Ok(Report::Probe(trip, rest))
     }
 
     /// The input is read in every turn of the loop, so a pulse must last longer than one.

@@ -72,6 +72,7 @@ impl Typed {
         let mut settings = outset.memory.settings.clone();
         settings.start = outset.position;
         let mut job = Job::with_settings(self.0.clone(), (*outset.machine).clone(), settings);
+        job.slack = outset.slack;
         job.session = Some(outset.memory.session.clone());
         job
     }
@@ -90,6 +91,7 @@ impl Job {
             && (&settings.offsets, &settings.tools) == (&known.offsets, &known.tools)
             && settings.inputs == known.inputs;
         (settings.start, settings.inputs) = (outset.position, known.inputs);
+        self.slack = outset.slack;
         settings.offsets.clone_from(&known.offsets);
         settings.tools.clone_from(&known.tools);
         if let Some(session) = &mut self.session {

@@ -4,11 +4,13 @@ use truefeed_controller::Unfinished;
 use truefeed_controller::inner::{Cue, Cues, Halt};
 use truefeed_files::Problem;
 use truefeed_gcode::Probing;
+use truefeed_motors::Stand;
 use truefeed_path::{Point, Segment};
 use truefeed_planner::Item;
 
 use crate::laser::Laser;
-use crate::travel::Travel;
+use crate::motors::Drivetrain;
+use crate::travel::{Breach, Travel};
 use crate::{Job, Plan, jump};
 
 pub struct Supplier<'a> {
@@ -90,8 +92,14 @@ impl<'a> Supplier<'a> {
     /// Cues everything up to the plan's end or its next probing move, which it returns.
     fn stretch(&mut self) -> Result<Vec<Segment>, Halt> {
         let (mut probing, mut items) = (Vec::new(), std::mem::take(&mut self.items));
-        while let Some(item) = self.main.next()? {
-            self.laser.pass(item, &mut items);
+        let mut goes_on = true;
+        while goes_on {
+            let item = self.main.next()?;
+            goes_on = item.is_some();
+            if let Some(item) = item {
+                self.laser.pass(item, &mut items);
+            }
+            self.main.drive(&mut items, goes_on)?;
             for item in items.drain(..) {
                 let cue = match item {
                     Item::Segment(segment) if segment.probe.is_some() => {
@@ -118,7 +126,7 @@ impl<'a> Supplier<'a> {
 /// What the machine found, which the rest of the plan depends on.
 #[derive(Clone, Copy)]
 enum Answer {
-    Probe((Option<Point>, Point)),
+    Probe((Option<Point>, Stand)),
     Input(Option<bool>),
 }
 
@@ -127,6 +135,7 @@ pub struct Pass<'a> {
     job: &'a Job,
     pub plan: Plan,
     travel: Travel,
+    motors: Drivetrain<'a>,
 }
 
 impl<'a> Pass<'a> {
@@ -135,20 +144,39 @@ impl<'a> Pass<'a> {
             job,
             plan: job.plan(Probing::Reported).map_err(program_error)?,
             travel: Travel::new(&job.machine, job.settings.start),
+            motors: Drivetrain::new(&job.machine, &job.stand()),
         })
     }
 
     fn take(&mut self, answer: Answer) -> Result<(), Unfinished> {
         match answer {
-            Answer::Probe((trip, rest)) => (self.plan.report_probe(trip, rest))
-                .map_err(|problem| Unfinished::failed("probe_failed", None, problem)),
+            Answer::Probe((trip, rest)) => {
+                self.motors.resume_at(&rest);
+                (self.plan.report_probe(trip, rest.position))
+                    .map_err(|problem| Unfinished::failed("probe_failed", None, problem))
+            }
             Answer::Input(level) => self.plan.report_input(level).map_err(program_error),
         }
     }
 
     fn run_out(&mut self) -> Result<(), Unfinished> {
-        while self.next()?.is_some() {}
-        Ok(())
+        let mut items = Vec::new();
+        while let Some(item) = self.next()? {
+            items.push(item);
+            self.drive(&mut items, true)?;
+            items.clear();
+        }
+        self.drive(&mut items, false)
+    }
+
+    /// Turns the plan's `items` into the motors'. Unless it `goes_on`, they come to rest with it.
+    fn drive(&mut self, items: &mut Vec<Item>, goes_on: bool) -> Result<(), Unfinished> {
+        let passed = match goes_on {
+            true => self.motors.pass(items),
+            false => self.motors.rest(items),
+        };
+        passed.map_err(program_error)?;
+        refuse(self.motors.breaches())
     }
 
     fn next(&mut self) -> Result<Option<Item>, Unfinished> {
@@ -160,10 +188,14 @@ impl<'a> Pass<'a> {
             }
             _ => {}
         }
-        match self.travel.breaches().first() {
-            None => Ok(item),
-            Some(it) => Err(Unfinished::failed("soft_limit", Some(it.axis), it.error())),
-        }
+        refuse(self.travel.breaches()).map(|()| item)
+    }
+}
+
+fn refuse(breaches: &[Breach]) -> Result<(), Unfinished> {
+    match breaches.first() {
+        None => Ok(()),
+        Some(it) => Err(Unfinished::failed("soft_limit", Some(it.axis), it.error())),
     }
 }
 

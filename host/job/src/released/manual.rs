@@ -103,7 +103,7 @@ impl<B: Bus> Manual<B> {
     /// Chooses the frames that operators get from now on.
     pub async fn record(&mut self, recording: Selection) -> Result<(), Error> {
         self.own.recording = recording;
-        self.card.record(recording).await
+        (self.with(&mut Nobody, async |it| it.feeder.record(recording).await)).await
     }
 
     /// Lets a moment pass with a heartbeat, whether or not the card has a fault.
@@ -186,7 +186,7 @@ impl<B: Bus> Manual<B> {
     ) -> Result<Run, Unfinished> {
         let run = (job.run_with(summary, &mut self.card, &mut self.own, operator)).await?;
         if run.ending != Ending::Done {
-            self.card.record(self.own.recording).await?;
+            self.record(self.own.recording).await?;
         }
         Ok(run)
     }
