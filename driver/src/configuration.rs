@@ -3,9 +3,9 @@
 use crate::galvo::Design;
 use crate::status::axis_bits;
 use crate::units::{Units, axis_error};
-use crate::{AxisSetup, Encoder, Error, Regulator, Setup, gains};
+use crate::{AxisSetup, Encoder, Error, Regulator, Ripple, Setup, gains, interlocks};
 use truefeed_abi::Register;
-use truefeed_abi::format::{ERROR_RANGE, RAMP_TAPS, TIME_LOG2_BIAS};
+use truefeed_abi::format::{ERROR_RANGE, Gain, RAMP_TAPS, TIME_LOG2_BIAS};
 use truefeed_abi::galvo::MIRRORS;
 use truefeed_abi::registers::{axis, control};
 use truefeed_path::AXIS_NAMES;
@@ -77,7 +77,7 @@ pub(crate) fn of(setup: &Setup, units: &Units, axes: usize) -> Result<Configurat
     ];
     units.ticks(setup.heartbeat_s, "heartbeat_s")?;
 
-    let mut values = Vec::new();
+    let mut values = interlocks::values(setup, units, axes)?;
     for (number, scale) in units.counts_per_unit.into_iter().enumerate().take(axes) {
         let halves = [(axis::SCALE_LOW, 0), (axis::SCALE_HIGH, 32)];
         values.extend(halves.map(|(register, shift)| Value {
@@ -169,8 +169,19 @@ fn axis_values(
         | axis::output::INVERT.put(axis.invert_output);
     let jump_counts = JUMP_MARGIN * units.limits[number][1] + JUMP_FLOOR_COUNTS;
 
+    let holding = Gain::Friction.encode(axis.holding_force);
+    let Some(holding) = holding.filter(|_| axis.holding_force.abs() <= 1.0) else {
+        return Err(axis_error(number, "holding_force must be from -1 to 1"));
+    };
+    let cogging: f64 = axis.cogging.iter().map(Ripple::amplitude).sum();
+    if !(cogging <= 1.0 && axis.cogging.iter().all(|ripple| ripple.pitch > 0.0)) {
+        let cause = "its cogging needs pitches above 0, and forces that sum to at most 1";
+        return Err(axis_error(number, cause));
+    }
+
     let mut values = gains::encode(&axis.regulator, number, units)?;
     values.extend([
+        (axis::HOLDING_FORCE, holding),
         (axis::OUTPUT, output as u32),
         (axis::ERROR_LIMIT, (error_counts * 256.0).ceil() as u32),
         (

@@ -28,11 +28,15 @@ pub enum Cause {
     HostLost,
     /// The spindle ran faster than a thread was planned for. The drives stay on here too.
     SpindleOverspeed,
+    /// The two motors of an axis are too far out of step.
+    Skew,
+    /// The door was opened in a thread or a tap, which cannot be taken up again. The drives stay on.
+    DoorOpened,
 }
 
 impl Cause {
     /// Every cause, in order of number.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 14] = [
         Self::EmergencyStop,
         Self::LimitSwitch,
         Self::DriveFault,
@@ -45,7 +49,17 @@ impl Cause {
         Self::LateTick,
         Self::HostLost,
         Self::SpindleOverspeed,
+        Self::Skew,
+        Self::DoorOpened,
     ];
+
+    /// Whether it switches the drives off, as against stopping along the path.
+    pub const fn switches_off(self) -> bool {
+        !matches!(
+            self,
+            Self::HostLost | Self::SpindleOverspeed | Self::DoorOpened
+        )
+    }
 
     /// The cause with this number. Zero means that there is no fault.
     pub fn from_code(code: u64) -> Option<Self> {
@@ -67,6 +81,8 @@ impl Cause {
             Self::LateTick => "late_tick",
             Self::HostLost => "host_lost",
             Self::SpindleOverspeed => "spindle_overspeed",
+            Self::Skew => "skew",
+            Self::DoorOpened => "door_opened",
         }
     }
 }

@@ -31,7 +31,7 @@ pub const IDENTITY: u32 = u32::from_be_bytes(*b"TFED");
 pub const VERSION_MAJOR: u32 = 1;
 
 /// Changes when the gateware only gains something.
-pub const VERSION_MINOR: u32 = 1;
+pub const VERSION_MINOR: u32 = 2;
 
 /// The clocks that the core needs for a tick in which at most one record starts.
 pub const fn tick_clocks_needed(axes: usize) -> u32 {

@@ -29,6 +29,9 @@ pub const MAX_DEGREE: usize = 5;
 /// The fraction bits of [`timing::DURATION`].
 pub const DURATION_FRACTION_BITS: i32 = 32;
 
+/// The fraction bits of [`coefficient::FORCE`].
+pub const FORCE_FRACTION_BITS: i32 = 21;
+
 /// The fraction bits of [`shape::CEILING`].
 pub const CEILING_FRACTION_BITS: i32 = 7;
 
@@ -72,6 +75,10 @@ fields! {
         DIGITAL = 52, 8;
         /// The power is a laser's: it follows the time base's rate, and is zero at rest.
         LASER = 60, 1;
+        /// The rate aims at `RAPID_OVERRIDE`, and not at `OVERRIDE`.
+        RAPID = 61, 1;
+        /// The rate aims at the override times the spindle's: feed per revolution, with no encoder.
+        PER_TURN = 62, 1;
     }
 }
 
@@ -125,6 +132,8 @@ fields! {
     coefficient {
         /// Signed. Every partial sum of the polynomial and its derivatives must fit too.
         MANTISSA = 0, 35;
+        /// The coefficient of the next lower power of `u` in a force that is added to the axis's output. Signed, with 21 fraction bits.
+        FORCE = 35, 29;
     }
 }
 

@@ -120,6 +120,9 @@ impl<B: Bus> Card<B> {
     fn mark_homed(&mut self, axes: u32, is_homed: bool) -> Result<(), Error> {
         let others = !axes & homed::AXES.mask();
         let word = homed::KEEP.put(others) | homed::AXES.put(if is_homed { axes } else { 0 });
-        self.write(set::HOMED, word as u32)
+        self.write(set::HOMED, word as u32)?;
+        let homed = self.homed()?;
+        self.encoder.set_homed(homed);
+        Ok(())
     }
 }

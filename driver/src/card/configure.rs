@@ -15,7 +15,7 @@ use truefeed_path::AXES;
 impl<B: Bus> Card<B> {
     /// Takes over the card on `bus`, brakes whatever it was running, and [sets it up](Self::configure).
     ///
-    /// Any latched fault is kept.
+    /// Any latched fault is kept. A halt whose hold or door input is no longer active ends.
     pub async fn open(mut bus: B, setup: &Setup) -> Result<Self, Error> {
         let info = Info::read(&mut bus)?;
         for pattern in [0xa5c3_0ff0, 0x5a3c_f00f] {
@@ -29,9 +29,11 @@ impl<B: Bus> Card<B> {
         card.write(set::EXCITE_MODE, 0)?;
         card.write(set::LIMIT_MASK, 0)?;
         card.capture(Trigger::ProbeMade, [false; AXES], false)?;
-        card.set_override(1.0)?;
+        card.reset_overrides()?;
         card.configure(setup).await?;
         card.record(Selection::NONE).await?;
+        card.panel()?;
+        card.resume()?;
         card.command(command::RESET_PEAKS)?;
         Ok(card)
     }
@@ -74,6 +76,9 @@ impl<B: Bus> Card<B> {
             tail: committed as u16,
             ticks: ticks.into(),
             losses_at_open: [underruns, dropped],
+            feed_share: 1.0,
+            rapid_share: 1.0,
+            halts_seen: 0,
             bus,
             info,
             setup: setup.clone(),
@@ -87,13 +92,16 @@ impl<B: Bus> Card<B> {
     /// Brakes, empties the queue and changes the set-up.
     ///
     /// The gains and the rate may change with the drives on. The drives go off if the axes, their
-    /// resolution or their wiring change, or a galvo's design does. An axis whose counts then mean
+    /// resolution, their wiring or their brakes change, or a galvo's design does. An axis whose counts then mean
     /// something else is no longer homed.
     pub async fn configure(&mut self, setup: &Setup) -> Result<(), Error> {
         if setup.galvo.is_some() && !self.info.has_galvo {
             let cause =
                 "this gateware has no galvo controller; load that of `./dev bitstream marker`";
             return Err(Error::Setup(cause.into()));
+        }
+        if let Some(need) = setup.newest_need() {
+            self.require_newest(need)?;
         }
         let mut units = Units::new(setup, self.info.clock_hz)?;
         let needed = map::tick_clocks_needed(self.info.axes);
@@ -113,6 +121,7 @@ impl<B: Bus> Card<B> {
         let is_vital = |(value, word): (&Value, u32)| (value.word ^ word) & value.vital != 0;
         if values.iter().zip(words).any(is_vital) {
             self.command(command::DISARM)?;
+            self.until_closed().await?;
             self.forget_rewired_homes(&values)?;
             let rescaled = self.find_rescaled(&units)?;
             self.forget_home(rescaled)?;

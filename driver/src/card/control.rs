@@ -5,7 +5,6 @@ use crate::status::axis_bits;
 use crate::{Bus, Error, Trigger};
 use std::time::Duration;
 use truefeed_abi::Field;
-use truefeed_abi::format::Rate;
 use truefeed_abi::registers::control::{self as set, command};
 use truefeed_abi::registers::status::state;
 use truefeed_path::{AXES, Outputs};
@@ -14,7 +13,7 @@ use truefeed_path::{AXES, Outputs};
 const PATIENCE_STEPS: f64 = 1e5;
 
 impl<B: Bus> Card<B> {
-    /// Switches the drives on, holding the axes where they are.
+    /// Switches the drives on, holding the axes where they are, and waits for their brakes to open.
     pub async fn arm(&mut self) -> Result<(), Error> {
         self.arm_only([true; AXES]).await
     }
@@ -31,12 +30,14 @@ impl<B: Bus> Card<B> {
         };
         if wanted & !on != 0 && !(status.armed && status.fault.is_some()) {
             self.disarm()?;
+            self.until_closed().await?;
             self.write(set::AXIS_ENABLE, wanted | on)?;
             self.encoder.set_outputs(Outputs::default());
         }
         self.watch_host()?;
         self.command(command::ARM)?;
-        let settled = |flags| state::ARMED.is_set(flags) || state::FAULTED.is_set(flags);
+        let is_free = |flags| state::ARMED.is_set(flags) && !state::CLAMPED.is_set(flags);
+        let settled = |flags| is_free(flags) || state::FAULTED.is_set(flags);
         self.until("arm", settled).await?;
         self.status()?
             .fault
@@ -44,6 +45,8 @@ impl<B: Bus> Card<B> {
     }
 
     /// Switches the drives and every output off at once, wherever the axes are.
+    ///
+    /// A drive with a brake holds its axis until that has closed. [`stop`](Self::stop) waits for it.
     pub fn disarm(&mut self) -> Result<(), Error> {
         self.forget_motion();
         self.command(command::DISARM)
@@ -52,19 +55,6 @@ impl<B: Bus> Card<B> {
     /// Brakes along the path to rest, or resumes. A thread is cut to its end first.
     pub fn hold(&mut self, held: bool) -> Result<(), Error> {
         self.write(set::HOLD, held.into())
-    }
-
-    /// Scales the feed, from 0 to just under 2. Above 1 the card goes as fast as the plan allows.
-    pub fn set_override(&mut self, share: f64) -> Result<(), Error> {
-        if !(0.0..=2.0).contains(&share) {
-            return Err(Error::Setup(format!(
-                "an override must be from 0 to 2, not {share}"
-            )));
-        }
-        self.write(
-            set::OVERRIDE,
-            Rate::saturating_from_num(share).to_bits().into(),
-        )
     }
 
     /// Brakes along the path to rest, drops the motion that is left and ends any hold.
@@ -83,20 +73,32 @@ impl<B: Bus> Card<B> {
             .map_or(Ok(()), |fault| Err(Error::Fault(fault)))
     }
 
+    /// Stops, and switches the spindle, the coolant and the digital outputs off. It works while the
+    /// card is [halted](crate::PanelState::halted) too.
+    pub async fn switch_off(&mut self) -> Result<(), Error> {
+        self.stop().await?;
+        let status = self.status()?;
+        if self.is_newest() {
+            self.encoder.forget_outputs();
+            self.write(set::SWITCH_OFF, 0)?;
+            self.wait_ticks(2.0).await?;
+        } else if status.armed && status.fault.is_none() {
+            self.set_override(1.0)?;
+            let position = self.position().await?;
+            self.encoder.forget_outputs();
+            self.encoder.rest_at(position);
+            self.finish(|_| {}).await?;
+        }
+        Ok(())
+    }
+
     /// Stops, switches the outputs off and leaves the drives holding with no need of a heartbeat.
     pub async fn release(&mut self) -> Result<(), Error> {
         self.write(set::EXCITE_MODE, 0)?;
         self.write(set::LIMIT_MASK, 0)?;
         self.capture(Trigger::ProbeMade, [false; AXES], false)?;
-        self.stop().await?;
-        let status = self.status()?;
-        if status.armed && status.fault.is_none() {
-            self.set_override(1.0)?;
-            let position = self.position().await?;
-            self.encoder.set_outputs(Outputs::default());
-            self.encoder.rest_at(position);
-            self.finish(|_| {}).await?;
-        }
+        self.switch_off().await?;
+        self.reset_overrides()?;
         self.write(set::HEARTBEAT_TICKS, 0)
     }
 
@@ -108,11 +110,17 @@ impl<B: Bus> Card<B> {
     async fn flush(&mut self, how: Field) -> Result<(), Error> {
         self.forget_motion();
         self.command(how)?;
-        self.until("stop", |flags| !state::FLUSHING.is_set(flags))
-            .await?;
+        let is_done = |flags| !state::FLUSHING.is_set(flags) && !state::CLOSING.is_set(flags);
+        self.until("stop", is_done).await?;
         // After a bus error, the last commit may not have reached the card.
         self.committed = self.read(set::QUEUE_COMMIT)? as u16;
         self.hold(false)
+    }
+
+    /// Waits until no drive of a disarmed card still holds its axis.
+    pub(super) async fn until_closed(&mut self) -> Result<(), Error> {
+        let is_closed = |flags| !state::CLOSING.is_set(flags);
+        self.until("close its brakes", is_closed).await
     }
 
     fn forget_motion(&mut self) {
@@ -125,9 +133,11 @@ impl<B: Bus> Card<B> {
         what: &'static str,
         done: impl Fn(u32) -> bool,
     ) -> Result<(), Error> {
+        let brakes_s: f64 = self.setup.brake_times_s().iter().sum();
+        let patience = PATIENCE_STEPS * self.units.step_ticks + brakes_s * self.units.rate_hz;
         let mut waited = 0.0;
         while !done(self.state()?) {
-            if waited > PATIENCE_STEPS * self.units.step_ticks {
+            if waited > patience {
                 return Err(Error::Timeout(what));
             }
             waited += self.wait_ticks(2.0 + waited / 8.0).await?;

@@ -4,6 +4,7 @@ mod capture;
 mod configure;
 mod control;
 mod excite;
+mod operate;
 mod pins;
 mod stream;
 
@@ -14,7 +15,9 @@ use crate::encode::Encoder;
 use crate::status::each_axis;
 use crate::telemetry::unwrap_ticks;
 use crate::units::Units;
-use crate::{Bus, Error, Fault, Info, Peaks, Selection, Setup, Status, Switches, configuration};
+use crate::{
+    Bus, Error, Fault, Info, PanelState, Peaks, Selection, Setup, Status, Switches, configuration,
+};
 use truefeed_abi::registers::control::{self as set, command};
 use truefeed_abi::registers::status::{
     self as get, build, digital_inputs, peaks, progress, state, version,
@@ -34,6 +37,7 @@ pub struct Survey {
     /// Those of them that have a pin.
     pub wired_inputs: u8,
     pub homed: [bool; AXES],
+    pub panel: PanelState,
 }
 
 /// A configured motion card.
@@ -59,6 +63,11 @@ pub struct Card<B> {
     ticks: u64,
     /// The card's counts of underruns and dropped frames when it was opened.
     losses_at_open: [u32; 2],
+    /// The overrides of the feed, and of rapids on top of that.
+    feed_share: f64,
+    rapid_share: f64,
+    /// The card's count of halts when its panel was last read.
+    halts_seen: u32,
 }
 
 impl Info {
@@ -140,7 +149,7 @@ impl<B: Bus> Card<B> {
     /// The status, with the inputs and the homing.
     #[doc(hidden)]
     pub fn survey(&mut self) -> Result<Survey, Error> {
-        let [status @ .., switches, inputs] = self.read_all([
+        let [status @ .., switches, inputs, panel] = self.read_all([
             get::STATE,
             get::QUEUE_PROGRESS,
             get::TICKS,
@@ -148,6 +157,7 @@ impl<B: Bus> Card<B> {
             get::TELEMETRY_DROPPED,
             get::INPUTS,
             get::DIGITAL_INPUTS,
+            get::PANEL,
         ])?;
         Ok(Survey {
             status: self.decode_status(status)?,
@@ -155,6 +165,7 @@ impl<B: Bus> Card<B> {
             inputs: digital_inputs::LEVELS.get(inputs) as u8,
             wired_inputs: !(digital_inputs::UNWIRED.get(inputs) as u8),
             homed: self.decode_homed(status[0]),
+            panel: self.decode_panel(panel),
         })
     }
 
@@ -167,6 +178,7 @@ impl<B: Bus> Card<B> {
             }
             false => None,
         };
+        self.encoder.set_homed(self.decode_homed(flags));
         let running = progress::RUNNING.get(queue) as u16;
         self.tail = progress::TAIL.get(queue) as u16;
         self.ticks = unwrap_ticks(ticks, self.ticks);

@@ -2,7 +2,8 @@
 
 use super::{Card, Survey};
 use crate::telemetry::Decoder;
-use crate::{Bus, Error, Frame, Selection, Signal, Status};
+use crate::{Bus, Error, ForcePlan, Frame, Selection, Signal, Status};
+use std::sync::Arc;
 use truefeed_abi::map;
 use truefeed_abi::registers::control::{self as set, command};
 use truefeed_abi::registers::status::state;
@@ -17,6 +18,24 @@ impl<B: Bus> Card<B> {
     /// [`wants_more`](Self::wants_more).
     pub fn push(&mut self, segment: &Segment) -> Result<(), Error> {
         self.encoder.push(segment)
+    }
+
+    /// Lets the next push begin under way, as `segment` does. The override must be all but zero
+    /// until the card has left the barrier.
+    #[doc(hidden)]
+    pub fn take_up(&mut self, segment: &Segment) {
+        self.encoder.take_up(segment);
+    }
+
+    /// Adds `plan` to the outputs along the motion that is pushed from now on, up to the next
+    /// [`stop`](Self::stop). Nothing may be queued.
+    pub fn plan_force(&mut self, plan: Arc<dyn ForcePlan>) -> Result<(), Error> {
+        self.require_newest("a learned force")?;
+        if !self.status()?.idle {
+            return Err(Error::Busy);
+        }
+        self.encoder.plan_force(plan);
+        Ok(())
     }
 
     /// Changes the outputs at the end of what has been pushed, without slowing.

@@ -4,6 +4,7 @@
 //! it, and a piece is held back until enough of its future is known to brake in.
 
 mod check;
+mod force;
 mod pack;
 mod pass;
 mod piece;
@@ -16,12 +17,15 @@ mod writer;
 
 use crate::units::Units;
 use crate::{Error, Info, Setup};
+use force::Forces;
+pub use force::{ForcePlan, Ripple};
 use piece::Cutter;
 pub use rehearsal::Rehearsal;
 use spindle::Gear;
+use std::sync::Arc;
 pub use tracking::Tracking;
 use truefeed_abi::record::{HEADER_WORDS, place, shape};
-use truefeed_path::{Feed, Outputs, Point, Segment, Spindle, State};
+use truefeed_path::{AXES, Feed, Outputs, Point, Segment, Spindle, State};
 use writer::{Entry, Writer};
 
 /// The card takes ten clocks over each record, so one shorter than this joins the next. Then no
@@ -33,6 +37,7 @@ pub(crate) struct Encoder {
     setup: Setup,
     units: Units,
     writer: Writer,
+    /// The most that a barrier takes, with a force on every axis. No two records are as short.
     barrier_words: u16,
     can_tap: bool,
     outputs: Outputs,
@@ -55,8 +60,8 @@ impl Encoder {
         Self {
             setup: setup.clone(),
             units: units.clone(),
-            writer: Writer::new(info, setup.hold_reserve),
-            barrier_words: (HEADER_WORDS + info.axes) as u16,
+            writer: Writer::new(info, setup.hold_reserve, Forces::new(setup, units)),
+            barrier_words: (HEADER_WORDS + 2 * info.axes) as u16,
             can_tap: info.version >= (1, 1),
             outputs: Outputs::default(),
             outputs_changed: false,
@@ -74,6 +79,9 @@ impl Encoder {
         self.setup = setup.clone();
         self.units = units.clone();
         self.writer.reserve = setup.hold_reserve;
+        let homed = self.writer.forces.homed;
+        self.writer.forces = Forces::new(setup, units);
+        self.set_homed(homed);
         self.last = None;
     }
 
@@ -113,9 +121,28 @@ impl Encoder {
         self.outputs = outputs;
     }
 
+    /// The card has switched them off by itself.
+    pub fn forget_outputs(&mut self) {
+        (self.outputs, self.outputs_changed) = (Outputs::default(), false);
+    }
+
+    /// Cogging is known only of an axis that is homed.
+    pub fn set_homed(&mut self, homed: [bool; AXES]) {
+        self.writer.forces.homed = homed;
+    }
+
+    pub fn plan_force(&mut self, plan: Arc<dyn ForcePlan>) {
+        self.writer.forces.set_plan(Some(plan));
+    }
+
+    pub fn take_up(&mut self, segment: &Segment) {
+        self.last = Some(segment.state(0.0));
+    }
+
     pub fn push(&mut self, segment: &Segment) -> Result<(), Error> {
         let end = check::follows(self.last.as_ref(), segment, &self.units)?;
-        let place = self.place(segment.line);
+        self.spare_brakes(segment.line)?;
+        let place = self.place(segment.line) | self.overrides(segment);
         if pass::is_in_pass(segment.feed) {
             let kind = |feed: Feed| (feed.is_locked(), feed.is_tap());
             let goes_on = |(last, _): &(Segment, u64)| kind(last.feed) == kind(segment.feed);
@@ -138,6 +165,7 @@ impl Encoder {
     }
 
     pub fn end(&mut self) -> Result<(), Error> {
+        self.spare_brakes(self.line)?;
         self.close()?;
         match self.last {
             Some(state) if self.outputs_changed => self.rest_at(state.position),
@@ -195,6 +223,26 @@ impl Encoder {
             .ok_or_else(|| Error::segment(self.line, cause))
     }
 
+    /// The card would ignore a record that switched a brake's output.
+    fn spare_brakes(&self, line: u32) -> Result<(), Error> {
+        match self.outputs.digital & self.setup.brake_outputs() {
+            0 => Ok(()),
+            pins => {
+                let pin = pins.trailing_zeros();
+                let cause = format!("switches output {pin}, which is a brake; use another");
+                Err(Error::segment(line, cause))
+            }
+        }
+    }
+
+    /// The flags that choose which overrides act on `segment`, besides the feed's.
+    fn overrides(&self, segment: &Segment) -> u64 {
+        let is_unsensed = self.setup.spindle_counts_per_turn <= 0.0;
+        let is_per_turn = planned_rpm(segment).is_some() && !pass::is_in_pass(segment.feed);
+        place::RAPID.put(segment.feed == Feed::Rapid && !segment.is_still())
+            | place::PER_TURN.put(is_per_turn && is_unsensed)
+    }
+
     /// The flags that tie `segment`'s feed to the spindle, if it is so planned and can be.
     fn following(&self, segment: &Segment) -> Result<u64, Error> {
         let counts = self.setup.spindle_counts_per_turn;
@@ -214,11 +262,13 @@ impl Encoder {
             true => as_cubic(segment).split(-owed_s),
             false => segment.split(-owed_s),
         };
-        let cutter = Box::new(Cutter::new(
-            longer,
-            self.units.rate_hz * stretch,
-            &self.units,
-        ));
+        // All of a pass must fit the queue at once.
+        let longest_s = match shape::LOCK.is_set(flags) {
+            true => f64::INFINITY,
+            false => self.writer.forces.longest_s(&longer),
+        };
+        let cutter = Cutter::new(longer, self.units.rate_hz * stretch, &self.units);
+        let cutter = Box::new(cutter.finer(longest_s));
         self.writer.push(Entry::Motion {
             cutter,
             place,

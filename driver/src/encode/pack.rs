@@ -1,9 +1,11 @@
 //! A piece in the fixed point of a record.
 
+use super::force::Quartics;
 use super::piece::Piece;
 use truefeed_abi::format::{Position, TIME_LOG2_BIAS};
 use truefeed_abi::record::{
-    DURATION_FRACTION_BITS, HEADER_WORDS, MAX_DEGREE, coefficient, origin, shape, timing,
+    DURATION_FRACTION_BITS, FORCE_FRACTION_BITS, HEADER_WORDS, MAX_DEGREE, coefficient, origin,
+    shape, timing,
 };
 
 const FINEST_EXPONENT: i32 = 100;
@@ -23,15 +25,23 @@ impl Packed {
 }
 
 /// Packs the first `axes` axes of `piece`, or gives the cause why the format cannot hold it.
-pub(super) fn pack(piece: &Piece, axes: usize, beat_log2: i32) -> Result<Packed, &'static str> {
+pub(super) fn pack(
+    piece: &Piece,
+    forces: &Quartics,
+    axes: usize,
+    beat_log2: i32,
+) -> Result<Packed, &'static str> {
     let polys = &piece.poly[..axes];
-    let highest = |poly: &[f64; 6]| poly.iter().rposition(|&term| term != 0.0).unwrap_or(0);
-    let degree = polys.iter().map(highest).max().unwrap_or(0);
-    let moving: Vec<usize> = (0..axes)
-        .filter(|&axis| highest(&polys[axis]) > 0)
-        .collect();
+    // The word of each power holds the force's next lower one.
+    let highest = |axis: usize| {
+        let is_used = |&power: &usize| polys[axis][power] != 0.0 || forces[axis][power - 1] != 0.0;
+        (1..=MAX_DEGREE).rev().find(is_used).unwrap_or(0)
+    };
+    let degree = (0..axes).map(highest).max().unwrap_or(0);
+    let moving: Vec<usize> = (0..axes).filter(|&axis| highest(axis) > 0).collect();
+    let is_forced = forces.iter().any(|force| force[1..] != [0.0; 4]);
     let duration = (piece.ticks * 2f64.powi(DURATION_FRACTION_BITS)).round();
-    let scale = time_scale(piece, duration, beat_log2)
+    let scale = time_scale(piece, duration, beat_log2, is_forced)
         .ok_or("changes too sharply for the card; plan it within the machine's limits")?;
 
     let exponents = piece
@@ -39,10 +49,18 @@ pub(super) fn pack(piece: &Piece, axes: usize, beat_log2: i32) -> Result<Packed,
         .map(|poly| exponent(largest_sum(&poly, piece.ticks, scale)));
     let mut body = Vec::with_capacity(degree * moving.len() + axes);
     for power in (1..=degree).rev() {
-        body.extend(moving.iter().map(|&axis| {
+        for &axis in &moving {
             let value = polys[axis][power] * 2f64.powi(scale * power as i32 + exponents[axis]);
-            coefficient::MANTISSA.put(value.round() as i64 as u64)
-        }));
+            let force_bits = scale * (power as i32 - 1) + FORCE_FRACTION_BITS;
+            let force = (forces[axis][power - 1] * 2f64.powi(force_bits)).round();
+            if force.is_nan() || force.abs() > (coefficient::FORCE.max() / 2) as f64 {
+                return Err("has a force that changes too sharply for the card; learn it again");
+            }
+            body.push(
+                coefficient::MANTISSA.put(value.round() as i64 as u64)
+                    | coefficient::FORCE.put(force as i64 as u64),
+            );
+        }
     }
     let range = 2f64.powi((origin::POSITION.width as i32) - Position::FRAC_NBITS as i32 - 1);
     for (poly, exponent) in polys.iter().zip(exponents) {
@@ -65,8 +83,9 @@ pub(super) fn pack(piece: &Piece, axes: usize, beat_log2: i32) -> Result<Packed,
 /// The binary logarithm of the ticks in which `u` would reach one.
 ///
 /// The least that covers the piece gives the finest position. A short piece takes more, up to a
-/// beat, while that costs the velocity nothing: it makes acceleration and jerk finer.
-fn time_scale(piece: &Piece, duration: f64, beat_log2: i32) -> Option<i32> {
+/// beat, while that costs the velocity nothing: it makes acceleration and jerk finer. A force has
+/// no exponent to make up for that, so a piece with one takes no more than it must.
+fn time_scale(piece: &Piece, duration: f64, beat_log2: i32, is_forced: bool) -> Option<i32> {
     let largest = |scale| {
         let sums = piece
             .poly
@@ -81,7 +100,7 @@ fn time_scale(piece: &Piece, duration: f64, beat_log2: i32) -> Option<i32> {
         let (exponent, beats) = (exponent(sum), scale - beat_log2);
         // The card only shifts right on its way to velocity, acceleration and jerk.
         let reaches = exponent >= 7 && exponent + scale >= 16 && exponent + 3 * beats >= 7;
-        reaches && (beats >= 0 || largest(scale + 1) > 2.5 * sum)
+        reaches && (is_forced || beats >= 0 || largest(scale + 1) > 2.5 * sum)
     })
 }
 

@@ -87,6 +87,13 @@ impl Cutter {
         cutter.next(units).expect("there is always a piece")
     }
 
+    /// With no piece longer than this.
+    pub fn finer(mut self, longest_s: f64) -> Self {
+        let count = (self.segment.duration_s / longest_s).ceil() as u64;
+        self.count = self.count.max(count);
+        self
+    }
+
     fn at_most(longest_s: f64, segment: Segment, ticks_per_s: f64) -> Self {
         let count = (segment.duration_s / longest_s).ceil().max(1.0) as u64;
         Self {

@@ -26,9 +26,8 @@ const RECORD_RAD: f64 = 0.2;
 pub struct Rehearsal {
     encoder: Encoder,
     queue_words: usize,
-    /// No stop lasts longer than this in planned time.
     stop_s: f64,
-    /// The latest segments that span such a stop, each with the most words that it can take.
+    /// The latest segments that span the longest stop, each with the most words that it can take.
     recent: VecDeque<(Segment, f64)>,
     recent_s: f64,
     recent_words: f64,
@@ -49,18 +48,10 @@ impl Rehearsal {
             queue_words: 1 << map::QUEUE_LOG2,
             telemetry_words: 1 << map::TELEMETRY_LOG2,
         };
-        // Among moves that are at their limits, braking grows exponentially from the reserve.
-        let smoothing = RAMP_TAPS as f64 * units.step_ticks;
-        let braking = setup.present().map(|(axis, _)| {
-            let [v, a, j] = units.limits[axis];
-            (v / a).max(3.0 * a / j + v / (j * smoothing))
-        });
-        let growth = -setup.hold_reserve.max(1e-7).ln();
-        let braking = (braking.fold(0.0, f64::max) / 2.0 + smoothing) * growth;
         Ok(Self {
             encoder: Encoder::new(setup, &units, &info),
             queue_words: info.queue_words,
-            stop_s: (braking + IDLE_STEPS * units.step_ticks) / units.rate_hz,
+            stop_s: longest_stop_s(setup, &units),
             recent: VecDeque::new(),
             recent_s: 0.0,
             recent_words: 0.0,
@@ -163,6 +154,19 @@ impl Rehearsal {
             }
         }
     }
+}
+
+/// No stop lasts longer than this in planned time.
+pub(super) fn longest_stop_s(setup: &Setup, units: &Units) -> f64 {
+    // Among moves that are at their limits, braking grows exponentially from the reserve.
+    let smoothing = RAMP_TAPS as f64 * units.step_ticks;
+    let braking = setup.present().map(|(axis, _)| {
+        let [v, a, j] = units.limits[axis];
+        (v / a).max(3.0 * a / j + v / (j * smoothing))
+    });
+    let growth = -setup.hold_reserve.max(1e-7).ln();
+    let braking = (braking.fold(0.0, f64::max) / 2.0 + smoothing) * growth;
+    (braking + IDLE_STEPS * units.step_ticks) / units.rate_hz
 }
 
 /// The time base's rate with no override, to the nearest step.

@@ -1,5 +1,6 @@
 //! Turns entries into numbered records, as the queue has room for them.
 
+use super::force::Forces;
 use super::pack::{Packed, pack};
 use super::piece::{Cutter, LONGEST_TICKS, Piece};
 use super::room::Room;
@@ -44,6 +45,7 @@ pub(super) enum Entry {
 
 pub(super) struct Writer {
     pub reserve: f64,
+    pub forces: Forces,
     info: Info,
     entries: VecDeque<Entry>,
     runway: Runway,
@@ -58,9 +60,10 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    pub fn new(info: &Info, reserve: f64) -> Self {
+    pub fn new(info: &Info, reserve: f64, forces: Forces) -> Self {
         Self {
             reserve,
+            forces,
             info: *info,
             entries: VecDeque::new(),
             runway: Runway::new(info.queue_words),
@@ -74,7 +77,8 @@ impl Writer {
     }
 
     pub fn restart(&mut self) {
-        *self = Self::new(&self.info, self.reserve);
+        self.forces.set_plan(None);
+        *self = Self::new(&self.info, self.reserve, self.forces.clone());
     }
 
     pub fn push(&mut self, entry: Entry) {
@@ -170,10 +174,10 @@ impl Writer {
     }
 
     fn wait(&mut self, piece: &Piece, place: u64, flags: u64, units: &Units) -> Result<(), Error> {
-        let packed = match shape::BACK.is_set(flags) {
-            true => pack(&piece.backwards(), self.info.axes, units.beat_log2),
-            false => pack(piece, self.info.axes, units.beat_log2),
-        };
+        let backwards = shape::BACK.is_set(flags).then(|| piece.backwards());
+        let stored = backwards.as_ref().unwrap_or(piece);
+        let forces = self.forces.next(stored, units);
+        let packed = pack(stored, &forces, self.info.axes, units.beat_log2);
         self.join(piece, packed, place, flags, units)
     }
 
@@ -236,7 +240,7 @@ fn pack_overshoot(piece: &Piece, axes: usize, units: &Units) -> Result<Packed, &
         ticks: (piece.ticks + beyond).min(4.0 * LONGEST_TICKS),
         poly: piece.poly,
     };
-    let mut packed = pack(&reach, axes, units.beat_log2)?;
+    let mut packed = pack(&reach, &Default::default(), axes, units.beat_log2)?;
     let duration = (piece.ticks * 2f64.powi(DURATION_FRACTION_BITS)).round();
     packed.timing =
         packed.timing & !timing::DURATION.put(u64::MAX) | timing::DURATION.put(duration as u64);

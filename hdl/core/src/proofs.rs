@@ -35,6 +35,11 @@ fn prove(block: impl Block, properties: &str, engine: &str, depth: usize, prepar
         ("LENGTH", timing::LENGTH),
         ("FAULTED", status::state::FAULTED),
         ("FLUSHING", status::state::FLUSHING),
+        ("CLAMPED", status::state::CLAMPED),
+        ("HALTED", status::panel::HALTED),
+        ("PARKED", status::panel::PARKED),
+        ("DOOR", status::panel::DOOR),
+        ("HOLD", status::panel::HOLD),
         ("CLEAR", control::command::CLEAR),
         ("EMERGENCY_STOP", status::inputs::EMERGENCY_STOP),
     ];
@@ -43,6 +48,7 @@ fn prove(block: impl Block, properties: &str, engine: &str, depth: usize, prepar
         Context::BITS
     );
     source.extend(places.map(|(name, field)| format!("`define {name}_AT {}\n", field.at)));
+    source += &format!("`define RESUME_ADDRESS {}\n", control::RESUME.offset / 4);
     source += properties;
 
     let folder = tempfile::tempdir().unwrap();
@@ -127,6 +133,18 @@ fn a_fault_stays_latched_until_cleared() {
         PDR,
         20,
         "",
+    );
+}
+
+#[test]
+#[ignore = "needs SymbiYosys"]
+fn nothing_starts_against_a_hold_a_door_or_a_brake() {
+    prove(
+        Supervisor::default(),
+        include_str!("../proofs/interlocks.sv"),
+        PDR,
+        20,
+        "cutpoint t:$mul\nopt_clean",
     );
 }
 

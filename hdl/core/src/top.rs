@@ -66,7 +66,7 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     pub enable: Signal<Out, Bits<6>>,
     /// The machine's switches.
     pub inputs: Signal<In, Inputs>,
-    /// The levels of the general digital inputs, for the host to read.
+    /// The levels of the general digital inputs: hold and door, and those that the host reads.
     pub digital_inputs: Signal<In, Bits<8>>,
     /// Tied high for each of them that the board has no pin for.
     pub digital_unwired: Signal<In, Bits<8>>,
@@ -160,6 +160,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.time_base.spindle_count.next = self.spindle_count.val();
         self.time_base.spindle_index.next = self.spindle_index.val();
         self.time_base.reverse.next = self.supervisor.report.val().reverse;
+        self.time_base.spindle_override.next = self.supervisor.spindle_share.val();
         self.time_base.factor_term.next = self.path.factor_term.val();
 
         self.path.write.next = self.port.write.val();
@@ -169,6 +170,8 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.path.writing.next = self.ticker.writing.val();
         self.path.reading.next = self.ticker.reading.val();
         self.path.armed.next = self.supervisor.armed.val();
+        self.path.holding.next = self.supervisor.holding.val();
+        self.path.force_axis.next = self.feed_forward.force_axis.val();
         self.path.discard.next = self.supervisor.discard.val();
         self.path.proceed.next = self.supervisor.proceed.val() && self.time_base.ready.val();
         self.path.advance.next = self.time_base.advance.val();
@@ -183,6 +186,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.feed_forward.reading.next = self.ticker.reading.val();
         self.feed_forward.slot.next = self.path.slot.val();
         self.feed_forward.set_point.next = self.path.set_point.val();
+        self.feed_forward.planned_force.next = self.path.planned_force.val();
         self.feed_forward.read_axis.next = self.regulator.forward_axis.val();
 
         self.regulator.write.next = self.port.write.val();
@@ -190,8 +194,8 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.regulator.writing.next = self.ticker.writing.val();
         self.regulator.reading.next = self.ticker.reading.val();
         self.regulator.enabled.next = self.supervisor.enabled.val();
-        self.regulator.may_excite.next =
-            self.supervisor.armed.val() && !self.supervisor.state.val().faulted;
+        self.regulator.clamped.next = self.supervisor.clamped.val();
+        self.regulator.may_excite.next = self.supervisor.may_excite.val();
         self.regulator.set_point_slot.next = self.path.slot.val();
         self.regulator.set_point.next = self.path.set_point.val();
         self.regulator.forward.next = self.feed_forward.read_value.val();
@@ -217,7 +221,10 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.supervisor.command.next = self.port.command.val();
         self.supervisor.tick.next = self.ticker.tick.val();
         self.supervisor.ticking.next = self.ticker.running.val();
+        self.supervisor.reset.next = self.reset.val();
         self.supervisor.inputs.next = self.inputs.val();
+        self.supervisor.digital_inputs.next = self.digital_inputs.val();
+        self.supervisor.skewed.next = self.regulator.skewed.val();
         self.supervisor.strayed.next = self.regulator.strayed.val();
         self.supervisor.saturated.next = self.regulator.saturated.val();
         self.supervisor.malformed.next = self.path.malformed.val();
@@ -228,8 +235,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.supervisor.starved.next = self.path.starved.val();
         self.supervisor.stopped.next = self.time_base.stopped.val();
         self.supervisor.caught.next = self.capture.brake.val();
-        self.supervisor.threading.next =
-            self.path.shape.val().lock && !self.path.evaluating.val().resting;
+        self.supervisor.locked.next = self.path.shape.val().lock && self.path.evaluating.val().live;
         self.supervisor.evaluating.next = self.path.evaluating.val();
         self.supervisor.scaling.next = self.path.scaling.val();
         self.supervisor.regulating.next = self.path.regulating.val();
@@ -322,6 +328,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.port.status[14].next = self.time_base.spindle_speed.val();
         self.port.status[15].next = (bit_cast::<32, 8>(self.digital_unwired.val()) << 8)
             | bit_cast::<32, 8>(self.digital_inputs.val());
+        self.port.status[16].next = self.supervisor.panel_state.val().into();
 
         self.alert.d.next =
             self.state.val().faulted || self.state.val().starved || self.telemetry.half_full.val();

@@ -1,7 +1,7 @@
 //! The ABI's words as the RTL sees them, and what travels from stage to stage.
 
 use crate::prelude::*;
-use truefeed_abi::record::{origin, place, ramp, shape, timing};
+use truefeed_abi::record::{coefficient, origin, place, ramp, shape, timing};
 use truefeed_abi::registers::{axis, control, status};
 
 pub use staged::Context;
@@ -55,6 +55,8 @@ packed! {
         flood: bool = place::FLOOD,
         digital: Bits<8> = place::DIGITAL,
         laser: bool = place::LASER,
+        rapid: bool = place::RAPID,
+        per_turn: bool = place::PER_TURN,
     }
 }
 
@@ -83,6 +85,14 @@ packed! {
         slow: Bits<21> = ramp::SLOW,
         rise: Bits<21> = ramp::RISE,
         full: Bits<21> = ramp::FULL,
+    }
+}
+
+packed! {
+    /// A coefficient word of a record.
+    pub struct Coefficients(64) {
+        path: Bits<35> = coefficient::MANTISSA,
+        effort: Bits<29> = coefficient::FORCE,
     }
 }
 
@@ -177,6 +187,8 @@ packed! {
         stopped: bool = status::state::STOPPED,
         starved: bool = status::state::STARVED,
         snapping: bool = status::state::SNAPPING,
+        clamped: bool = status::state::CLAMPED,
+        closing: bool = status::state::CLOSING,
         captured: Bits<6> = status::state::CAPTURED,
     }
 }
@@ -186,5 +198,19 @@ packed! {
     pub struct Fault(32) {
         cause: Bits<4> = status::fault::CAUSE,
         axes: Bits<6> = status::fault::AXES,
+    }
+}
+
+packed! {
+    /// The `PANEL` register.
+    pub struct PanelState(32) {
+        halted: bool = status::panel::HALTED,
+        parked: bool = status::panel::PARKED,
+        hold: bool = status::panel::HOLD,
+        door: bool = status::panel::DOOR,
+        off_speed: bool = status::panel::OFF_SPEED,
+        starts: Bits<8> = status::panel::STARTS,
+        speed_losses: Bits<8> = status::panel::SPEED_LOSSES,
+        halts: Bits<8> = status::panel::HALTS,
     }
 }

@@ -3,10 +3,13 @@
 mod campaign;
 mod cases;
 mod faults;
+mod forces;
 mod galvo;
+mod interlocks;
 mod interpolation;
 mod link;
 mod machine;
+mod overrides;
 mod programs;
 mod records;
 mod regulator;

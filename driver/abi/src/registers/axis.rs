@@ -39,6 +39,8 @@ registers! {
     KA = 0x828, ReadWrite, gain;
     /// Friction feed-forward.
     KF = 0x82c, ReadWrite, gain;
+    /// A constant feed-forward, which carries the axis's weight.
+    HOLDING_FORCE = 0x830, ReadWrite, gain;
     /// Jerk feed-forward.
     KJ = 0x834, ReadWrite, gain;
     /// The first filter: from x₁ to x₁.
@@ -84,6 +86,10 @@ registers! {
     SCALE_LOW = 0x89c, ReadWrite;
     /// The high half.
     SCALE_HIGH = 0x8a0, ReadWrite;
+    /// Pairs this motor with one of a lower number, whose following error its own must stay near.
+    SKEW = 0x8a4, ReadWrite, skew;
+    /// The digital output that opens the axis's brake. Records cannot switch it.
+    BRAKE = 0x8a8, ReadWrite, brake;
 }
 
 fields! {
@@ -103,5 +109,25 @@ fields! {
         LIMIT = 0, 23;
         /// The drive gets minus the regulator's output.
         INVERT = 23, 1;
+    }
+}
+
+fields! {
+    /// The fields of [`SKEW`](super::SKEW).
+    skew {
+        /// The difference that trips, in counts with 8 fraction bits. At zero none does.
+        LIMIT = 0, 29;
+        /// The other motor.
+        PARTNER = 29, 3;
+    }
+}
+
+fields! {
+    /// The fields of [`BRAKE`](super::BRAKE).
+    brake {
+        /// Which output.
+        OUTPUT = 0, 3;
+        /// The axis has a brake.
+        FITTED = 3, 1;
     }
 }

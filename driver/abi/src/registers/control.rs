@@ -62,6 +62,33 @@ registers! {
     GALVO_SUM = 0xe8, ReadWrite;
     /// What the galvo controller drives, and by which law.
     GALVO_MODE = 0xf0, ReadWrite, galvo_mode;
+    /// As `OVERRIDE`, for records that are `RAPID`.
+    RAPID_OVERRIDE = 0x100, ReadWrite;
+    /// The share that is added to the spindle's or laser's power, signed in 16 bits with 15 fraction
+    /// bits. A `LOCK` barrier takes it away for its pass, and waits `SPIN_UP_TICKS` if there was any.
+    POWER_TRIM = 0x104, ReadWrite;
+    /// Any write switches off the outputs that records have left on. Flush first.
+    SWITCH_OFF = 0x108, Strobe;
+    /// Ends `HALTED` and `PARKED`, if it quotes `HALTS` and neither input is active.
+    RESUME = 0x10c, Strobe;
+    /// The digital input that holds the feed.
+    HOLD_INPUT = 0x110, ReadWrite, contact;
+    /// The one that is active while the door is open.
+    DOOR_INPUT = 0x114, ReadWrite, contact;
+    /// The start button, which is only counted.
+    START_INPUT = 0x118, ReadWrite, contact;
+    /// The one that is active while the spindle is not at speed, which is only reported.
+    OFF_SPEED_INPUT = 0x11c, ReadWrite, contact;
+    /// The ticks, up to 2²⁴ − 1, from the drives coming on to the brakes' outputs doing so.
+    BRAKE_ENGAGE_TICKS = 0x120, ReadWrite;
+    /// The ticks from then until motion may start.
+    BRAKE_OPEN_TICKS = 0x124, ReadWrite;
+    /// The ticks for which a drive goes on holding after its brake's output has gone off.
+    BRAKE_CLOSE_TICKS = 0x128, ReadWrite;
+    /// Kept for the host: which side of its slack each axis is on. Low half.
+    NOTE_LOW = 0x138, ReadWrite;
+    /// The high half.
+    NOTE_HIGH = 0x13c, ReadWrite;
 }
 
 fields! {
@@ -138,5 +165,17 @@ fields! {
         HEAD = 2, 1;
         /// XY2-100 frames have 18 position bits.
         WIDE = 3, 1;
+    }
+}
+
+fields! {
+    /// The fields of [`HOLD_INPUT`](super::HOLD_INPUT) and its like.
+    contact {
+        /// Which digital input.
+        PIN = 0, 3;
+        /// There is one.
+        FITTED = 3, 1;
+        /// It is active when low.
+        LOW = 4, 1;
     }
 }

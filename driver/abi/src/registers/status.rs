@@ -36,6 +36,8 @@ registers! {
     SPINDLE_SPEED = 0x38, Read;
     /// The general digital inputs as they are now.
     DIGITAL_INPUTS = 0x3c, Read, digital_inputs;
+    /// The hold, door, start and spindle inputs.
+    PANEL = 0x40, Read, panel;
 }
 
 fields! {
@@ -77,6 +79,10 @@ fields! {
         STARVED = 4, 1;
         /// A `SNAPSHOT` is not done yet.
         SNAPPING = 5, 1;
+        /// The drives are on, but their brakes are not open yet, so nothing may move.
+        CLAMPED = 6, 1;
+        /// The card is disarmed, but a drive still holds its axis while the brake closes.
+        CLOSING = 7, 1;
         /// The axes whose position has been captured since `CAPTURE`.
         CAPTURED = 8, 6;
         /// The axes that are homed. The card forgets one at an encoder error, after its clock has
@@ -142,5 +148,27 @@ fields! {
         TAIL = 0, 16;
         /// The start of the record that has reached the regulators, two ticks later.
         RUNNING = 16, 16;
+    }
+}
+
+fields! {
+    /// The fields of [`PANEL`](super::PANEL).
+    panel {
+        /// Hold or door has been active since the last `RESUME`. The card brakes, and starts no record.
+        HALTED = 0, 1;
+        /// The door has. A laser is off, and so is a spindle once the axes are at rest.
+        PARKED = 1, 1;
+        /// The hold input is active.
+        HOLD = 2, 1;
+        /// The door is open.
+        DOOR = 3, 1;
+        /// The spindle is not at speed.
+        OFF_SPEED = 4, 1;
+        /// How often start has been pressed. It wraps, as the next two do.
+        STARTS = 8, 8;
+        /// How often the spindle has left its speed.
+        SPEED_LOSSES = 16, 8;
+        /// How often hold or door has become active.
+        HALTS = 24, 8;
     }
 }

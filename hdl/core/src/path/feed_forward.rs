@@ -3,9 +3,18 @@
 use crate::prelude::*;
 use truefeed_abi::registers::axis;
 
-/// `kv·V + ka·a + kf·sign(V) + kj·J`, with 23 fraction bits, saturated at ±8.
+/// A sum with 23 fraction bits, saturated at ±8, which starts from the planned force.
 ///
-/// It keeps step with the set-points. The 64 bits of velocity take two terms.
+/// It keeps step with the set-points:
+///
+/// | term | the scaler gives | operand | gain |
+/// |---|---|---|---|
+/// | 1 | `V` | its upper 35 bits | `KV_UPPER` |
+/// | 2 | | its lower 29 | `KV_LOWER` |
+/// | 3 | `a` | `a` | `KA` |
+/// | 4 | | the sign of `V` | `KF` |
+/// | 5 | | one | `HOLDING_FORCE` |
+/// | 6 | `J` | `J` | `KJ` |
 #[derive(LogicBlock, SmartDefault)]
 pub struct FeedForward<const AXES: usize> {
     pub clock: Signal<In, Clock>,
@@ -14,6 +23,9 @@ pub struct FeedForward<const AXES: usize> {
     pub reading: Signal<In, Bits<4>>,
     pub slot: Signal<In, Slot>,
     pub set_point: Signal<In, Bits<64>>,
+    /// Whose `planned_force` is wanted, in the same clock.
+    pub force_axis: Signal<Out, Bits<3>>,
+    pub planned_force: Signal<In, Bits<24>>,
     pub finished: Signal<Out, Bit>,
     /// Whose sum to read, of the last tick's.
     pub read_axis: Signal<In, Bits<3>>,
@@ -63,7 +75,7 @@ impl<const AXES: usize> Logic for FeedForward<AXES> {
             self.operand.d.next = self.window.narrow.val();
         } else if self.slot.val().term == 4 && self.negative.q.val() {
             self.operand.d.next = self.backwards.val();
-        } else if self.slot.val().term == 4 && self.moving.q.val() {
+        } else if (self.slot.val().term == 4 && self.moving.q.val()) || self.slot.val().term == 5 {
             self.operand.d.next = 0x1_0000.into();
         }
 
@@ -73,8 +85,10 @@ impl<const AXES: usize> Logic for FeedForward<AXES> {
         self.mac.b.next = bit_cast::<35, 18>(self.gain.val().mantissa) << 17;
         self.mac.shift.next = self.gain.val().shift;
         self.mac.restart.next = self.mac.asking.val().term == 1;
-        // Half of the last bit that is kept, so that the sum is rounded to the nearest.
-        self.mac.start.next = 16.into();
+        self.force_axis.next = self.mac.asking.val().axis;
+        // With half of the last bit that is kept, so that the sum is rounded to the nearest.
+        self.mac.start.next =
+            (bits_widen::<64, _>(signed_cast(self.planned_force.val())) << 5) | 16;
 
         self.limited.wide.next = self.mac.sum.val().get_bits::<59>(5);
         self.total.d.next = self.limited.narrow.val();

@@ -10,7 +10,7 @@ use crate::prelude::*;
 
 /// One of the four recurrences: `value = value·u + addend`, six clocks round.
 #[derive(LogicBlock, Default)]
-struct Lane {
+pub struct Lane {
     pub clock: Signal<In, Clock>,
     pub argument: Signal<In, Bits<34>>,
     /// Wanted four clocks after `value`.

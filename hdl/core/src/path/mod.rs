@@ -1,6 +1,7 @@
 //! The interpolator: from the queue of records to each tick's set-points.
 
 mod feed_forward;
+mod forces;
 mod guard;
 mod horner;
 mod queue;
@@ -27,6 +28,8 @@ pub struct Path<const AXES: usize> {
     pub writing: Signal<In, Bits<4>>,
     pub reading: Signal<In, Bits<4>>,
     pub armed: Signal<In, Bit>,
+    /// Some drive is on, which it may be for a while after the card is disarmed.
+    pub holding: Signal<In, Bit>,
     pub discard: Signal<In, Bit>,
     pub proceed: Signal<In, Bit>,
     pub advance: Signal<In, Bits<34>>,
@@ -48,6 +51,9 @@ pub struct Path<const AXES: usize> {
     pub regulating: Signal<Out, Context>,
     pub slot: Signal<Out, Slot>,
     pub set_point: Signal<Out, Bits<64>>,
+    /// The planned force of the record being scaled, with 23 fraction bits.
+    pub force_axis: Signal<In, Bits<3>>,
+    pub planned_force: Signal<Out, Bits<24>>,
     pub starved: Signal<Out, Bit>,
     pub malformed: Signal<Out, Bit>,
     pub dry: Signal<Out, Bit>,
@@ -56,6 +62,7 @@ pub struct Path<const AXES: usize> {
     sequencer: Sequencer<AXES>,
     reader: reader::Reader<AXES>,
     horner: horner::Horner,
+    forces: forces::Forces,
     scaler: scaler::Scaler<AXES>,
     guard: guard::Guard,
     bus: DFF<Write>,
@@ -107,10 +114,21 @@ impl<const AXES: usize> Logic for Path<AXES> {
         self.horner.writing.next = self.writing.val();
         self.horner.reading.next = self.reading.val();
         self.horner.slot.next = self.reader.slot.val();
-        self.horner.coefficient.next = self.reader.coefficient.val();
+        self.horner.coefficient.next = self.reader.coefficients.val().path;
         self.horner.argument.next = self.reader.argument.val();
         self.horner.read_axis.next = self.scaler.wanted.val().axis;
         self.horner.read_order.next = self.scaler.order.val();
+
+        self.forces.clock.next = self.clock.val();
+        self.forces.writing.next = self.writing.val();
+        self.forces.reading.next = self.reading.val();
+        self.forces.slot.next = self.reader.slot.val();
+        self.forces.coefficient.next = self.reader.coefficients.val().effort;
+        self.forces.argument.next = self.reader.argument.val();
+        self.forces.live.next = self.sequencer.live.val();
+        self.forces.armed.next = self.armed.val();
+        self.forces.read_axis.next = self.force_axis.val();
+        self.planned_force.next = self.forces.read_value.val();
 
         self.first.next = self.second.q.val();
         self.first.next.line = self.sequencer.place.val().get_bits::<32>(0);
@@ -133,6 +151,7 @@ impl<const AXES: usize> Logic for Path<AXES> {
         self.scaler.writing.next = self.writing.val();
         self.scaler.reading.next = self.reading.val();
         self.scaler.armed.next = self.armed.val();
+        self.scaler.holding.next = self.holding.val();
         self.scaler.stage.next = self.second.q.val();
         self.scaler.origin_slot.next = self.reader.origin_slot.val();
         self.scaler.origin.next = self.queue.word.val().into();

@@ -19,8 +19,8 @@ pub struct Reader<const AXES: usize> {
     pub pointer: Signal<Out, Bits<16>>,
     /// The round, as `term`, and the axis whose word is being asked for.
     pub slot: Signal<Out, Slot>,
-    /// That slot's coefficient, four clocks later.
-    pub coefficient: Signal<Out, Bits<35>>,
+    /// That slot's coefficients, four clocks later.
+    pub coefficients: Signal<Out, Coefficients>,
     /// The axis whose origin is on `word`.
     pub origin_slot: Signal<Out, Slot>,
     /// The polynomial's argument, with 34 fraction bits, from the second round on.
@@ -37,7 +37,7 @@ pub struct Reader<const AXES: usize> {
     address: DFF<Bits<16>>,
     present: Delay<Bit, 3>,
     arrived: Delay<Slot, 3>,
-    mantissa: DFF<Bits<35>>,
+    fetched: DFF<Coefficients>,
     coarse: ShiftRight,
     fine: ShiftRight,
     ended: DFF<Bit>,
@@ -48,7 +48,7 @@ impl<const AXES: usize> Logic for Reader<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, now, power, address);
-        clock!(self, clock, wanted, present, arrived, mantissa, coarse);
+        clock!(self, clock, wanted, present, arrived, fetched, coarse);
         clock!(self, clock, fine, ended, wrong);
 
         self.wanted.d.next = self.wanted.q.val() >> 1;
@@ -87,11 +87,11 @@ impl<const AXES: usize> Logic for Reader<AXES> {
         self.arrived.d.next = self.now.q.val();
         self.arrived.d.next.valid = self.now.q.val().valid && self.now.q.val().term == 5;
         self.origin_slot.next = self.arrived.q.val();
-        self.mantissa.d.next = 0.into();
+        self.fetched.d.next = 0.into();
         if self.present.q.val() {
-            self.mantissa.d.next = self.word.val().get_bits::<35>(0);
+            self.fetched.d.next = self.word.val().into();
         }
-        self.coefficient.next = self.mantissa.q.val();
+        self.coefficients.next = self.fetched.q.val();
 
         // 12 makes up the scale's bias of 10, and goes from 32 fraction bits to 34.
         self.coarse.value.next = 0.into();

@@ -24,6 +24,8 @@ pub struct Scaler<const AXES: usize> {
     pub writing: Signal<In, Bits<4>>,
     pub reading: Signal<In, Bits<4>>,
     pub armed: Signal<In, Bit>,
+    /// Some drive is on. With no record to follow, the command then stands still.
+    pub holding: Signal<In, Bit>,
     pub stage: Signal<In, Context>,
     /// The origins of the next tick's record.
     pub origin_slot: Signal<In, Slot>,
@@ -52,6 +54,7 @@ pub struct Scaler<const AXES: usize> {
     parked: LutRam<56, 3>,
     remainders: LutRam<42, 3>,
     rounded_off: ShiftRight,
+    starting: DFF<Bit>,
     following: DFF<Bit>,
     beats: DFF<Bits<9>>,
     three_beats: DFF<Bits<9>>,
@@ -92,7 +95,7 @@ impl<const AXES: usize> Logic for Scaler<AXES> {
             now,
             next_order
         );
-        clock!(self, clock, mac, result_slot, result);
+        clock!(self, clock, starting, mac, result_slot, result);
         self.kmv_log2.write.next = self.write.val();
         self.beat.write.next = self.write.val();
         self.slots.start.next = self.tick.val();
@@ -100,7 +103,12 @@ impl<const AXES: usize> Logic for Scaler<AXES> {
         self.slots.last_term.next = 6.into();
         self.early.d.next = self.slots.slot.val();
         self.now.d.next = self.early.q.val();
-        self.following.d.next = self.stage.val().live && self.armed.val();
+        // Once a tick, or a drive that outlasts the arming would get half of each command.
+        self.following.d.next = self.following.q.val();
+        if self.starting.q.val() {
+            self.following.d.next = self.stage.val().live && self.armed.val();
+        }
+        self.starting.d.next = self.tick.val();
 
         self.origins.write_enable.next = self.origin_slot.val().valid;
         self.origins.write_address.next =
@@ -184,7 +192,7 @@ impl<const AXES: usize> Logic for Scaler<AXES> {
         self.slot.next = self.result_slot.q.val();
         self.set_point.next = self.result.q.val();
 
-        if self.armed.val() {
+        if self.holding.val() {
             self.parked.write_enable.next =
                 self.result_slot.q.val().valid && self.result_slot.q.val().term == 0;
             self.parked.write_address.next = self.result_slot.q.val().axis;

@@ -5,6 +5,7 @@ mod filter;
 mod limiter;
 mod pid;
 mod sensor;
+mod skew;
 
 use crate::prelude::*;
 use filter::Filter;
@@ -19,6 +20,8 @@ pub struct Regulator<const AXES: usize> {
     pub writing: Signal<In, Bits<4>>,
     pub reading: Signal<In, Bits<4>>,
     pub enabled: Signal<In, Bits<6>>,
+    /// The axes that their brakes hold. Their integrals pause, or they would wind up.
+    pub clamped: Signal<In, Bits<6>>,
     pub may_excite: Signal<In, Bit>,
     /// The next tick's set-points.
     pub set_point_slot: Signal<In, Slot>,
@@ -39,6 +42,7 @@ pub struct Regulator<const AXES: usize> {
     pub excited: Signal<Out, Bit>,
     pub excited_low: Signal<Out, Bit>,
     pub strayed: Signal<Out, Bits<6>>,
+    pub skewed: Signal<Out, Bits<6>>,
     pub saturated: Signal<Out, Bits<6>>,
     /// The last effort is new.
     pub answered: Signal<Out, Bit>,
@@ -52,6 +56,8 @@ pub struct Regulator<const AXES: usize> {
     excitation: excitation::Excitation,
     sensor: sensor::Sensor<AXES>,
     pid_slot: Delay<Slot, 3>,
+    skew: skew::Skew,
+    paused: DFF<Bits<8>>,
     pid: pid::Pid,
     filter_slot: Delay<Slot, 9>,
     #[default(Filter::new(axis::FIRST_A11, axis::FIRST_LOW_PASS))]
@@ -85,7 +91,7 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
             injected,
             limiter
         );
-        clock!(self, clock, positions, last_effort);
+        clock!(self, clock, positions, last_effort, skew, paused);
         self.bus.d.next = self.write.val();
         self.on.d.next = bit_cast::<8, 6>(self.enabled.val());
         self.slots.start.next = self.tick.val();
@@ -116,8 +122,14 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
         self.pid.slot.next = self.pid_slot.q.val();
         self.pid.error.next = self.sensor.error.val();
         self.pid.enabled.next = self.on.q.val();
-        self.pid.pinned_high.next = self.limiter.pinned_high.val();
-        self.pid.pinned_low.next = self.limiter.pinned_low.val();
+        self.paused.d.next = bit_cast::<8, 6>(self.clamped.val());
+        self.pid.pinned_high.next = self.limiter.pinned_high.val() | self.paused.q.val();
+        self.pid.pinned_low.next = self.limiter.pinned_low.val() | self.paused.q.val();
+
+        self.skew.write.next = self.bus.q.val();
+        self.skew.slot.next = self.pid_slot.q.val();
+        self.skew.error.next = self.sensor.error.val();
+        self.skewed.next = self.skew.skewed.val();
 
         self.filter_slot.d.next = self.pid_slot.q.val();
         self.first.write.next = self.bus.q.val();

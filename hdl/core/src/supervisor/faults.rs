@@ -10,9 +10,21 @@ const CAUSES: usize = Cause::ALL.len();
 pub struct Faults {
     pub clock: Signal<In, Clock>,
     pub clear: Signal<In, Bit>,
-    /// Each cause in order: as a whole, or by the axes at fault.
-    pub raised: [Signal<In, Bit>; CAUSES],
-    pub axes: [Signal<In, Bits<6>>; CAUSES],
+    /// The causes, each as a whole or by the axes at fault.
+    pub emergency_stop: Signal<In, Bit>,
+    pub limit_switch: Signal<In, Bits<6>>,
+    pub drive_fault: Signal<In, Bits<6>>,
+    pub encoder_error: Signal<In, Bits<6>>,
+    pub following_error: Signal<In, Bits<6>>,
+    pub saturation: Signal<In, Bits<6>>,
+    pub malformed_segment: Signal<In, Bit>,
+    pub discontinuous_segment: Signal<In, Bits<6>>,
+    pub queue_dry: Signal<In, Bit>,
+    pub late_tick: Signal<In, Bit>,
+    pub host_lost: Signal<In, Bit>,
+    pub spindle_overspeed: Signal<In, Bit>,
+    pub skew: Signal<In, Bits<6>>,
+    pub door_opened: Signal<In, Bit>,
     /// The lines of the records that are being evaluated, scaled and regulated.
     pub lines: [Signal<In, Bits<32>>; 3],
     /// A cause that switches the drives off was raised a clock ago.
@@ -26,8 +38,10 @@ pub struct Faults {
     malformed: Constant<Bits<4>>,
     #[default(constant(Cause::DiscontinuousSegment as usize))]
     discontinuous: Constant<Bits<4>>,
-    #[default(constant(Cause::HostLost as usize))]
-    first_mild: Constant<Bits<4>>,
+    #[default(Cause::ALL.map(|cause| Constant::new(cause.switches_off())))]
+    switches_off: [Constant<Bit>; CAUSES],
+    raised: [Signal<Local, Bit>; CAUSES],
+    axes: [Signal<Local, Bits<6>>; CAUSES],
     held_axes: [DFF<Bits<6>>; CAUSES],
     present: [DFF<Bit>; CAUSES],
     taken: Signal<Local, Bit>,
@@ -43,6 +57,26 @@ impl Logic for Faults {
     fn update(&mut self) {
         clock!(self, clock, first);
         dff_setup!(self, clock, kept, latched, kept_line);
+        for i in 0..CAUSES {
+            self.raised[i].next = false;
+            self.axes[i].next = 0.into();
+        }
+        // In the order of `Cause::ALL`.
+        self.raised[0].next = self.emergency_stop.val();
+        self.axes[1].next = self.limit_switch.val();
+        self.axes[2].next = self.drive_fault.val();
+        self.axes[3].next = self.encoder_error.val();
+        self.axes[4].next = self.following_error.val();
+        self.axes[5].next = self.saturation.val();
+        self.raised[6].next = self.malformed_segment.val();
+        self.axes[7].next = self.discontinuous_segment.val();
+        self.raised[8].next = self.queue_dry.val();
+        self.raised[9].next = self.late_tick.val();
+        self.raised[10].next = self.host_lost.val();
+        self.raised[11].next = self.spindle_overspeed.val();
+        self.axes[12].next = self.skew.val();
+        self.raised[13].next = self.door_opened.val();
+
         self.first.d.next = 0.into();
         self.taken.next = false;
         self.any_severe.next = false;
@@ -56,7 +90,7 @@ impl Logic for Faults {
                 self.first.d.next.cause = self.codes[i].val();
                 self.first.d.next.axes = self.held_axes[i].q.val();
             }
-            if self.present[i].q.val() && self.codes[i].val() < self.first_mild.val() {
+            if self.present[i].q.val() && self.switches_off[i].val() {
                 self.any_severe.next = true;
             }
         }

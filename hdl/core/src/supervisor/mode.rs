@@ -11,6 +11,8 @@ pub struct Mode {
     /// Something wants the drives off.
     pub trip: Signal<In, Bit>,
     pub faulted: Signal<In, Bit>,
+    /// A drive still carries its axis, so the command does not follow the encoders yet.
+    pub carrying: Signal<In, Bit>,
     /// The time base's rate is zero.
     pub stopped: Signal<In, Bit>,
     /// The record being evaluated is a barrier, or there is none.
@@ -67,7 +69,7 @@ impl Logic for Mode {
                 self.arming.d.next = false;
             }
         }
-        if !self.arming.q.val() {
+        if !self.arming.q.val() || self.carrying.val() {
             self.ticks_armed.d.next = 0.into();
         }
         if self.command.val().arm && !self.on.q.val() {

@@ -25,6 +25,8 @@ pub struct TimeBase {
     pub spindle_count: Signal<In, Bits<32>>,
     pub spindle_index: Signal<In, Bit>,
     pub reverse: Signal<In, Bit>,
+    /// With 15 fraction bits.
+    pub spindle_override: Signal<In, Bits<16>>,
     /// The size of the rate, with 15 fraction bits.
     pub rate: Signal<Out, Bits<16>>,
     pub advance: Signal<Out, Bits<34>>,
@@ -64,6 +66,8 @@ impl Logic for TimeBase {
         self.stepper.sample.next = self.sample.q.val();
         self.stepper.brake.next = self.brake.val();
         self.stepper.live.next = self.stage.val().live;
+        self.stepper.place.next = (bit_cast::<64, 32>(self.stage.val().outputs) << 32).into();
+        self.stepper.spindle_override.next = self.spindle_override.val();
         self.stepper.shape.next = self.shape.val();
         self.stepper.ramp.next = self.ramp.val();
         self.stepper.share.next = self.gear.follow_share.val();

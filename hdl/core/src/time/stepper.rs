@@ -15,10 +15,13 @@ pub struct Stepper {
     pub sample: Signal<In, Bit>,
     pub brake: Signal<In, Bit>,
     pub live: Signal<In, Bit>,
+    pub place: Signal<In, Place>,
     pub shape: Signal<In, Shape>,
     pub ramp: Signal<In, Ramp>,
     /// The spindle's speed over its planned speed, with 16 fraction bits.
     pub share: Signal<In, Bits<17>>,
+    /// The spindle's override, with 15.
+    pub spindle_override: Signal<In, Bits<16>>,
     pub leader: Signal<In, Bits<30>>,
     /// The square of the rate, with 17 fraction bits.
     pub rate_squared: Signal<In, Bits<19>>,
@@ -29,8 +32,13 @@ pub struct Stepper {
     pub arrived: Signal<Out, Bit>,
     #[default(control::OVERRIDE.into())]
     feed: Setting<16>,
+    #[default(control::RAPID_OVERRIDE.into())]
+    rapid: Setting<16>,
     #[default(constant((MAX_STEP as usize) << 6))]
     largest: Constant<Bits<27>>,
+    /// The override for this record, and what the spindle multiplies it by.
+    wanted: DFF<Bits<16>>,
+    gearing: DFF<Bits<17>>,
     followed: Multiply18,
     aim: DFF<Bits<17>>,
     ceiling: DFF<Bits<17>>,
@@ -68,12 +76,22 @@ impl Logic for Stepper {
             signed_size,
             no_gap
         );
+        clock!(self, clock, rapid, wanted, gearing);
         dff_setup!(self, clock, goal);
         self.feed.write.next = self.write.val();
-        self.followed.a.next = bit_cast::<18, 16>(self.feed.value.val());
-        self.followed.b.next = bit_cast::<18, 17>(self.share.val());
+        self.rapid.write.next = self.write.val();
+        self.wanted.d.next = self.feed.value.val();
+        if self.live.val() && self.place.val().rapid {
+            self.wanted.d.next = self.rapid.value.val();
+        }
+        self.gearing.d.next = self.share.val();
+        if self.place.val().per_turn {
+            self.gearing.d.next = bit_cast::<17, 16>(self.spindle_override.val()) << 1;
+        }
+        self.followed.a.next = bit_cast::<18, 16>(self.wanted.q.val());
+        self.followed.b.next = bit_cast::<18, 17>(self.gearing.q.val());
 
-        self.aim.d.next = bit_cast::<17, 16>(self.feed.value.val());
+        self.aim.d.next = bit_cast::<17, 16>(self.wanted.q.val());
         self.ceiling.d.next = 0x8000.into();
         if self.live.val() {
             self.ceiling.d.next = bit_cast::<17, 8>(self.shape.val().ceiling) << 8;
@@ -81,7 +99,7 @@ impl Logic for Stepper {
                 self.aim.d.next = self.share.val() >> 1;
             } else if self.shape.val().lock {
                 self.aim.d.next = 0x8000.into();
-            } else if self.shape.val().follow {
+            } else if self.shape.val().follow || self.place.val().per_turn {
                 self.aim.d.next = self.followed.product.val().get_bits::<17>(16);
             }
         }
