@@ -13,6 +13,7 @@ mod error;
 pub mod ethernet;
 mod gains;
 pub mod galvo;
+mod interlocks;
 #[cfg(target_os = "linux")]
 pub mod linux;
 mod setup;
@@ -23,8 +24,9 @@ mod wiring;
 
 pub use bus::{Bus, Waiting};
 pub use card::{Card, Excitation, Injection, Survey, Trigger, Wave};
-pub use encode::{Rehearsal, Tracking};
+pub use encode::{ForcePlan, Rehearsal, Ripple, Tracking};
 pub use error::Error;
+pub use interlocks::{Brake, Panel, PanelInput, PanelState, Twin};
 pub use setup::{AxisSetup, Filter, Regulator, Setup};
 pub use status::{Fault, Info, Peaks, Status, Switches};
 pub use telemetry::{AxisFrame, Frame, Selection, decode_outputs};

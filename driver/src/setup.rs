@@ -3,7 +3,7 @@
 use truefeed_path::AXES;
 
 use crate::galvo::GalvoSetup;
-use crate::{AxisWiring, Wiring};
+use crate::{AxisWiring, Brake, Panel, Ripple, Twin, Wiring};
 
 /// Everything that a card is configured with.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +36,8 @@ pub struct Setup {
     pub spindle_loop_s: f64,
     /// The pins that belong to no axis.
     pub wiring: Wiring,
+    /// The digital inputs that have a job.
+    pub panel: Panel,
 }
 
 impl Setup {
@@ -57,6 +59,7 @@ impl Setup {
             spindle_counts_per_turn: 0.0,
             spindle_loop_s: 0.005,
             wiring: Wiring::default(),
+            panel: Panel::default(),
         }
     }
 
@@ -94,6 +97,14 @@ pub struct AxisSetup {
     pub invert_output: bool,
     /// What its pins are wired to.
     pub wiring: AxisWiring,
+    /// Its brake.
+    pub brake: Option<Brake>,
+    /// The output that carries its weight, which the drive gets from the moment that it is on.
+    pub holding_force: f64,
+    /// The output that cancels its cogging, which it gets while it is homed.
+    pub cogging: Vec<Ripple>,
+    /// The motor whose axis it also drives.
+    pub twin: Option<Twin>,
 }
 
 impl AxisSetup {
@@ -109,6 +120,10 @@ impl AxisSetup {
             max_saturation_s: 0.0,
             invert_output: false,
             wiring: AxisWiring::default(),
+            brake: None,
+            holding_force: 0.0,
+            cogging: Vec::new(),
+            twin: None,
         }
     }
 }

@@ -1,11 +1,11 @@
 //! `[axis.x]` and its like.
 
 use truefeed_driver::galvo::GalvoSetup;
-use truefeed_driver::{AxisSetup, AxisWiring, Encoder, Output, Regulator};
+use truefeed_driver::{AxisSetup, AxisWiring, Brake, Encoder, Output, Regulator, Ripple};
 
 use crate::gains::Gains;
 use crate::reader::{Bound, Section};
-use crate::{Drive, Homing, Transmission, idle, tuning, wiring};
+use crate::{Drive, Homing, Transmission, forces, idle, tuning, wiring};
 
 /// The default following-error limit stays within this many counts, which the card can hold.
 const WIDEST_DEFAULT_ERROR_COUNTS: f64 = 1e6;
@@ -38,6 +38,12 @@ pub struct Axis {
     pub transmission: Transmission,
     /// What its pins are wired to.
     pub wiring: AxisWiring,
+    /// What holds it while its drive is off.
+    pub brake: Option<Brake>,
+    /// The output that carries its weight.
+    pub holding_force: f64,
+    /// The output that cancels its cogging.
+    pub cogging: Vec<Ripple>,
     gains: Gains,
 }
 
@@ -62,6 +68,11 @@ impl Axis {
             home: section.table("home", |s| Homing::read(s, number, max_velocity, travel)),
             transmission: Transmission::read(section, number, travel),
             wiring: wiring::read_axis(section, counts_per_unit, travel),
+            brake: section.table("brake", forces::read_brake),
+            holding_force: section
+                .number("holding_force", forces::FORCES)
+                .unwrap_or(0.0),
+            cogging: section.table("cogging", forces::read_cogging),
             gains: Gains::read(section),
         };
         idle::warn_of_axis(section, &axis);
@@ -104,6 +115,9 @@ impl Axis {
             home: None,
             transmission: Transmission::default(),
             wiring: AxisWiring::default(),
+            brake: None,
+            holding_force: 0.0,
+            cogging: Vec::new(),
             gains: Gains::read(section),
         }
     }
@@ -144,6 +158,9 @@ impl Axis {
         setup.max_saturation_s = self.max_saturation_s;
         setup.invert_output = self.invert_output;
         setup.wiring = self.wiring;
+        setup.brake = self.brake;
+        setup.holding_force = self.holding_force;
+        setup.cogging.clone_from(&self.cogging);
         setup
     }
 }

@@ -18,6 +18,7 @@ mod amend;
 mod axis;
 mod dialect;
 mod drive;
+mod forces;
 mod gains;
 mod galvo;
 mod homing;
