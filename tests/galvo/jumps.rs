@@ -32,11 +32,8 @@ fn step(distance: f64, options: &[&str]) -> (Value, Trace) {
 }
 
 fn errors(trace: &Trace, column: &str) -> Vec<f64> {
-    Vec::from_iter(
-        trace
-            .rows()
-            .map(|row| trace[column][row] - trace["x_cmd"][row]),
-    )
+    let target = trace.last("x_cmd");
+    Vec::from_iter(trace[column].iter().map(|at| at - target))
 }
 
 /// One switch between full voltage and full reverse voltage.
@@ -101,7 +98,7 @@ fn a_rough_scanner_stays_within_a_tenth_of_a_millimetre_once_there() {
 }
 
 #[test]
-fn on_a_rough_scanner_the_relay_wins_the_large_jumps() {
+fn on_a_rough_scanner_the_relay_wins_every_jump() {
     let scratch = Scratch::new();
     let report = scratch.path("sweep.html");
     let args = [
@@ -115,17 +112,11 @@ fn on_a_rough_scanner_the_relay_wins_the_large_jumps() {
         &report,
     ];
     let result = json(&[&args[..], &ROUGH].concat());
-    assert!(
-        (1.0..=10.0).contains(&number(&result["crossover_mm"])),
-        "{result}"
-    );
+    assert_eq!(result["crossover_mm"], 0.1, "{result}");
     for jump in result["jumps"].as_array().unwrap() {
         let [linear, half_way, relay] =
             ["linear_s", "half_way_s", "relay_s"].map(|key| number(&jump[key]));
-        assert!(
-            number(&jump["distance_mm"]) < 10.0 || relay < linear.min(half_way),
-            "{jump}"
-        );
+        assert!(relay < linear.min(half_way), "{jump}");
         assert!(number(&jump["deflector_s"]) < relay, "{jump}");
     }
     assert!(scratch.read("sweep.html").contains("half-way relay"));
@@ -144,25 +135,48 @@ fn the_deflector_shortens_every_jump() {
 }
 
 #[test]
-fn the_deflector_removes_the_static_error_of_a_spring() {
-    let resting_error = |options: &[&str]| {
-        let errors = errors(&step(55.0, options).1, "x_spot");
-        peak(errors[errors.len() - 2000..].iter().copied())
-    };
-    assert!(resting_error(&["--spring", "0.2"]) > 4.0 * COUNT_MM);
-    assert!(resting_error(&["--spring", "0.2", "--deflector"]) <= COUNT_MM);
+fn a_spring_leaves_no_static_error() {
+    let spring = ["--spring", "0.2"];
+    for (distance, options) in [(55.0, &[][..]), (-55.0, &["--deflector"]), (55.0, &ROUGH)] {
+        let (result, trace) = step(distance, &[&spring, options].concat());
+        let errors = errors(&trace, "x_spot");
+        let resting = &errors[errors.len() - 2000..];
+        let mean = resting.iter().sum::<f64>() / 2000.0;
+        assert!(mean.abs() <= 0.5 * COUNT_MM, "{mean} {result}");
+        assert!(peak(resting.iter().copied()) <= 1.5 * COUNT_MM, "{result}");
+        assert!(number(&result["settle_s"]) <= 1.1 * least_time_s(distance));
+    }
+}
+
+/// The least times are from a linear program over every microsecond's voltage, solved by HiGHS.
+#[test]
+fn a_flight_is_all_but_as_fast_as_the_resonance_allows() {
+    for (distance, least_s) in [
+        (0.1, 201e-6),
+        (-0.4, 300e-6),
+        (1.0, 450e-6),
+        (10.0, 1433e-6),
+    ] {
+        let (result, _) = step(distance, &ROUGH);
+        assert_near(&result["resonant_optimal_s"], least_s, 0.01 * least_s);
+        assert!(number(&result["settle_s"]) <= 1.1 * least_s, "{result}");
+        assert!(number(&result["ready_s"]) <= 1.12 * least_s, "{result}");
+    }
 }
 
 #[test]
 fn a_spot_that_never_settles_fails() {
     let scratch = Scratch::new();
-    let soft = machine_text().replace("#noise_counts = 1", "bandwidth_hz = 2000\nspring = 0.3");
-    let machine = scratch.write("soft.toml", soft);
+    let wide = "bandwidth_hz = 1500\nsettle_band = 0.2\nnoise_counts = 60";
+    let machine = scratch.write(
+        "noisy.toml",
+        machine_text().replace("#noise_counts = 1", wide),
+    );
     let result = json_with_status(
-        &["galvo", "step", "--machine", &machine, "--distance", "55"],
+        &["galvo", "step", "--machine", &machine, "--distance", "5"],
         1,
     );
-    assert!(result["settle_s"].is_null() && number(&result["final_error_mm"]) > 0.01);
+    assert!(result["settle_s"].is_null(), "{result}");
 }
 
 #[test]

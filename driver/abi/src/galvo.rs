@@ -54,7 +54,7 @@ fields! {
         FLEX = 2, 1;
         /// How fast that changes.
         FLEX_SPEED = 3, 1;
-        /// The estimated output of the lagging amplifier.
+        /// The estimated output of the lagging amplifier, less the load.
         AMPLIFIER = 4, 1;
         /// The last tick's voltage.
         VOLTAGE = 5, 1;
@@ -76,6 +76,10 @@ fields! {
         ACCELERATION = 13, 1;
         /// Full output.
         ONE = 14, 1;
+        /// The estimated voltage that the spring, or any other steady force, takes.
+        LOAD = 15, 1;
+        /// `SURPRISE`, but zero under the relay and in a flight, where it tells of the gain.
+        CALM_SURPRISE = 16, 1;
     }
 }
 
@@ -100,12 +104,15 @@ fields! {
         DEFLECTION = 7, 1;
         /// The XY2-100 position.
         HEAD = 8, 1;
+        /// The next `factor::LOAD`.
+        LOAD = 9, 1;
     }
 }
 
 /// Each sum with its factors, in the order of the `COEFFICIENTS` registers.
 ///
-/// The five estimates are made from the last tick's, and the other sums from this tick's.
+/// The first five sums are made from the last tick's estimates, and the others from this tick's.
+/// The load, which changes slowly, is always the last tick's.
 pub const TERMS: &[(Field, &[Field])] = {
     use factor::*;
     &[
@@ -116,7 +123,7 @@ pub const TERMS: &[(Field, &[Field])] = {
             &[SPEED, FLEX_SPEED, FLEX, AMPLIFIER, VOLTAGE, SURPRISE],
         ),
         (sum::FLEX, &[FLEX, FLEX_SPEED, SURPRISE]),
-        (sum::AMPLIFIER, &[AMPLIFIER, VOLTAGE]),
+        (sum::AMPLIFIER, &[AMPLIFIER, VOLTAGE, LOAD]),
         (
             sum::LINEAR,
             &[
@@ -128,14 +135,29 @@ pub const TERMS: &[(Field, &[Field])] = {
                 SPEED,
                 FLEX_SPEED,
                 FLEX,
+                LOAD,
                 AMPLIFIER,
             ],
         ),
         (sum::DEFLECTION, &[MISS, SPEED, FLEX_SPEED, VELOCITY]),
+        (sum::LOAD, &[LOAD, SPEED, CALM_SURPRISE]),
         (sum::FORECAST, &[POSITION, SPEED, FLEX, FLEX_SPEED]),
         (sum::HEAD, &[COMMAND, ONE]),
     ]
 };
+
+/// In a flight, the linear law's terms of velocity and acceleration take the coefficients that are
+/// this many registers further on.
+pub const FLIGHT_COEFFICIENTS: usize = 32;
+
+fields! {
+    /// More of a record's [`place`](crate::record::place) word.
+    place {
+        /// The record is part of a flight: a jump that the host has planned. The beam is dark, the
+        /// mirrors may trail the command, and the next barrier waits until they have arrived.
+        FLIGHT = 63, 1;
+    }
+}
 
 /// Every term as its sum and its factor.
 pub fn terms() -> impl Iterator<Item = (Field, Field)> {

@@ -96,6 +96,7 @@ impl Design {
 
     /// The mean time from the start of one mirror's jump until the card takes both to have arrived.
     /// The sign of `distance` matters, as the band is a count wider above the target.
+    /// This is the relay's time. [`Flights::ready_s`](super::Flights::ready_s) has a flight's.
     pub fn jump_s(&self, distance: f64) -> f64 {
         let rules = Rules {
             small_jump: self.counts(self.small_jump()),
@@ -126,7 +127,8 @@ impl Design {
         }
     }
 
-    /// How far the spring holds a mirror from a command at the field's far edge.
+    /// How far the spring would hold a mirror from a command at the field's far edge, if the card
+    /// did not cancel it.
     pub fn static_error(&self) -> f64 {
         let load = self.setup.spring * self.synthesis.model.acceleration();
         load * self
@@ -216,6 +218,7 @@ fn in_counts_and_ticks(setup: &GalvoSetup, rate_hz: f64) -> Scanner {
         resonance: (setup.resonance).map(|mode| [TAU * mode.hz / rate_hz, mode.damping]),
         amplifier_lag: setup.amplifier_lag_s * rate_hz,
         spring: setup.spring,
+        stiffness: setup.spring_per_unit() / setup.counts_per_unit,
         noise: setup.noise_counts,
         settle_band: setup.settle_band * setup.counts_per_unit,
         is_head: setup.head.is_some(),

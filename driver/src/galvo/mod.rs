@@ -11,11 +11,13 @@
 
 mod design;
 mod fine;
+mod flights;
 mod phase;
 mod registers;
 mod setup;
 
 pub use design::{Design, DesignError};
 pub use fine::FineCell;
+pub use flights::Flights;
 pub use phase::Phase;
 pub use setup::{Deflector, GalvoSetup, Head, Law, Resonance};

@@ -13,6 +13,8 @@ use super::{Design, DesignError, Head, Law};
 
 /// The fraction bits that the amplifier's estimate is given.
 const AMPLIFIER_FRACTION_BITS: i32 = 22;
+/// Those of the load, which adds up small steps.
+const LOAD_FRACTION_BITS: i32 = 28;
 /// Fine positioning may last this many times as long as crossing its table takes.
 const FINE_PATIENCE: f64 = 4.0;
 /// A jump may last this many times as long as it should.
@@ -99,7 +101,7 @@ impl Design {
 
     /// The whole counts within which a mirror has arrived.
     pub(super) fn arrival_band(&self) -> f64 {
-        let counts = self.counts(self.setup.settle_band + self.static_error());
+        let counts = self.counts(self.setup.settle_band);
         (counts.ceil() - 1.0).min(arrival::BAND.max() as f64)
     }
 
@@ -133,10 +135,9 @@ impl Design {
     }
 
     pub(super) fn coefficients(&self, beat_ticks: f64) -> Result<Vec<u64>, DesignError> {
-        let encode = |(sum, factor): (Field, Field)| {
+        let encode = |(sum, factor): (Field, Field), coefficient: f64| {
             let scale = self.scale(sum, beat_ticks) / self.scale(factor, beat_ticks);
-            let word =
-                self.coefficient(sum, factor) * scale * 2f64.powi(abi::COEFFICIENT_FRACTION_BITS);
+            let word = coefficient * scale * 2f64.powi(abi::COEFFICIENT_FRACTION_BITS);
             require(
                 word.abs() < f64::from(i32::MAX),
                 &format!(
@@ -148,7 +149,19 @@ impl Design {
             )?;
             Ok(word.round() as i64 as u64)
         };
-        abi::terms().map(encode).collect()
+        let usual = abi::terms().map(|term| encode(term, self.coefficient(term.0, term.1)));
+        let mut words = usual.collect::<Result<Vec<_>, DesignError>>()?;
+        let flight = self.synthesis.flight_feed_forward().into_iter().flatten();
+        for (factor, coefficient) in [factor::VELOCITY, factor::ACCELERATION]
+            .into_iter()
+            .zip(flight)
+        {
+            let term = (sum::LINEAR, factor);
+            let earlier = abi::terms().take_while(|other| *other != term).count();
+            words.resize(earlier + abi::FLIGHT_COEFFICIENTS, 0);
+            words.push(encode(term, coefficient)?);
+        }
+        Ok(words)
     }
 
     /// In counts, ticks and shares of full output.
@@ -157,7 +170,13 @@ impl Design {
         let [per_velocity, per_acceleration] = self.synthesis.linear.feed_forward(model);
         let [rest_stiffness, rest_damping] = self.synthesis.linear.at_rest(model);
         let [low, high] = self.setup.field.map(|mm| self.counts(mm));
+        let load = &self.synthesis.load;
         match (sum, state(sum), factor, state(factor)) {
+            (sum::LOAD, _, factor::LOAD, _) => 1.0,
+            (sum::LOAD, _, factor::SPEED, _) => load.per_speed,
+            (sum::LOAD, ..) => load.per_surprise,
+            (sum::LINEAR, _, factor::LOAD, _) => load.to_voltage,
+            (_, _, factor::LOAD, _) => load.to_amplifier,
             (_, Some(row), _, Some(column)) => model.step[row][column],
             (_, Some(row), factor::VOLTAGE, _) => model.drive[row],
             (_, Some(row), ..) => self.synthesis.observer.gain[row],
@@ -199,6 +218,7 @@ impl Design {
                 two(abi::SPEED_STEP_LOG2) / self.synthesis.tables.speed_step
             }
             (Some(AMPLIFIER), _) => two(AMPLIFIER_FRACTION_BITS),
+            (_, factor::LOAD | sum::LOAD) => two(LOAD_FRACTION_BITS),
             (_, factor::REST_SPEED) => self.scale(factor::SPEED, beat_ticks),
             (_, factor::COMMAND) => two(abi::COMMAND_FRACTION_BITS),
             (_, factor::VELOCITY) => two(abi::VELOCITY_FRACTION_BITS),

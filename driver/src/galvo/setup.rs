@@ -53,12 +53,14 @@ pub struct GalvoSetup {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Law {
-    /// Accelerate, brake and position by the tables, then stabilise.
+    /// The fastest way: a flight where the scanner has a resonance, and otherwise `Tables`.
     Relay,
-    /// The same, but brake from half way.
+    /// As `Tables`, but brake from half way.
     HalfWay,
     /// The linear law alone.
     Linear,
+    /// Accelerate, brake and position by the tables, then stabilise.
+    Tables,
 }
 
 /// A mode in which the mirror swings against its motor.

@@ -3,6 +3,8 @@
 use crate::prelude::*;
 use truefeed_hdl_galvo::Galvo;
 
+const _: () = assert!(truefeed_abi::galvo::place::FLIGHT.at == 32 + 31);
+
 /// Once the host has enabled it, it stands in for the regulators of X and Y and gates the laser.
 #[derive(LogicBlock, Default)]
 pub struct Mirrors {
@@ -80,6 +82,9 @@ impl Logic for Mirrors {
         self.galvo.set_point.next = self.held_set_point.q.val();
         self.galvo.parked.next = self.parked.q.val();
         self.galvo.jump.next = self.scaling.val().live && self.scaling.val().jump;
+        self.galvo.flight.next = self.scaling.val().live
+            && !self.scaling.val().resting
+            && self.scaling.val().outputs.get_bit(31);
         self.galvo.path_power.next = self.path_power.val();
         self.galvo.sensor[0].next = self.feedback_x.val().get_bits::<20>(0);
         self.galvo.sensor[1].next = self.feedback_y.val().get_bits::<20>(0);

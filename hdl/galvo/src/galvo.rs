@@ -13,7 +13,7 @@ use truefeed_abi::registers::{control::GALVO_MODE, galvo::DEADBAND};
 use truefeed_hdl_blocks::prelude::*;
 
 /// The whole controller. Voltages and deflections are signed, with 17 fraction bits. The voltages
-/// are new 38 clocks after `sample`, and a tick takes 47.
+/// are new 40 clocks after `sample`, and a tick takes 52.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Galvo {
     /// The clock.
@@ -38,6 +38,8 @@ pub struct Galvo {
     pub parked: Signal<In, Bit>,
     /// At `sample`: this tick's set-points are the target of a jump.
     pub jump: Signal<In, Bit>,
+    /// At `sample`: they are part of a flight.
+    pub flight: Signal<In, Bit>,
     /// At `sample`: the path's laser power in this tick, or zero.
     pub path_power: Signal<In, Bits<16>>,
     /// The mirrors' sensors, signed, read in the clock after `sample`.
@@ -114,6 +116,7 @@ impl Logic for Galvo {
         self.driven.d.next = self.mode.val().enable && self.armed.val();
         self.start.d.next = self.sample.val();
         self.schedule.start.next = self.start.q.val();
+        self.schedule.flying.next = self.jumps.flying.val();
         self.check.d.next = self.schedule.drive.val();
 
         self.narrow.slot.next = self.slot.val();
@@ -128,6 +131,7 @@ impl Logic for Galvo {
         self.jumps.sample.next = self.sample.val();
         self.jumps.check.next = self.check.q.val();
         self.jumps.jump.next = self.jump.val();
+        self.jumps.flight.next = self.flight.val();
         self.jumps.glowing.next = self.laser.glowing.val();
 
         self.outside.next = 0.into();
@@ -143,6 +147,7 @@ impl Logic for Galvo {
             self.lanes[i].start.next = self.start.q.val();
             self.lanes[i].driven.next = self.driven.q.val();
             self.lanes[i].blind.next = self.mode.val().head;
+            self.lanes[i].calm.next = self.voltages[i].is_linear.val() && !self.jumps.flying.val();
             self.lanes[i].sensor.next = self.sensor[i].val();
             self.lanes[i].command.next = self.commands[i].command.val();
             self.lanes[i].voltage.next = self.voltages[i].voltage.val();

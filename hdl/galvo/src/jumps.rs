@@ -7,7 +7,8 @@ use truefeed_hdl_blocks::prelude::*;
 
 /// Holds a jump back until the beam is out, and the path back until the mirrors have arrived.
 ///
-/// Being switched on counts as a jump, since the mirrors may then be anywhere.
+/// Being switched on counts as a jump, since the mirrors may then be anywhere. A flight is one
+/// that the path itself leads, and whose time is not limited until it ends.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Jumps {
     pub clock: Signal<In, Clock>,
@@ -18,6 +19,7 @@ pub struct Jumps {
     /// Late in the tick, when `missed_by` is this tick's.
     pub check: Signal<In, Bit>,
     pub jump: Signal<In, Bit>,
+    pub flight: Signal<In, Bit>,
     /// The beam is on, or will be.
     pub glowing: Signal<In, Bit>,
     pub moves: [Signal<In, Bit>; 2],
@@ -29,6 +31,7 @@ pub struct Jumps {
     pub begins: Signal<Out, Bits<2>>,
     /// A jump waits for the beam.
     pub pending: Signal<Out, Bit>,
+    pub flying: Signal<Out, Bit>,
     pub travelling: Signal<Out, Bit>,
     /// One bit for each mirror: it is too far from the path, or its jump has taken too long.
     pub astray: Signal<Out, Bits<2>>,
@@ -49,6 +52,9 @@ pub struct Jumps {
     beginning: DFF<Bits<2>>,
     held_back: DFF<Bit>,
     under_way: DFF<Bit>,
+    in_flight: DFF<Bit>,
+    /// What a tick at home counts for. A flight leaves no ringing to wait out.
+    credit: DFF<Bits<3>>,
     home: [DFF<Bit>; 2],
     off_path: [DFF<Bit>; 2],
     ticks_home: DFF<Bits<16>>,
@@ -62,7 +68,7 @@ impl Logic for Jumps {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, was_driven, beginning, held_back, under_way);
-        dff_setup!(self, clock, ticks_home, ticks_out, lost);
+        dff_setup!(self, clock, ticks_home, ticks_out, lost, in_flight, credit);
         clock!(self, clock, arrival_setting, jump_ticks, error_limit);
         clock!(self, clock, taking, settled, late);
         self.arrival_setting.write.next = self.write.val();
@@ -98,9 +104,11 @@ impl Logic for Jumps {
             self.was_driven.d.next = true;
             self.held_back.d.next = self.wanted.val() && self.glowing.val();
             self.beginning.d.next = self.starts.val();
+            self.in_flight.d.next = self.flight.val();
         }
         if self.taking.q.val() && self.beginning.q.val().any() {
             self.under_way.d.next = true;
+            self.credit.d.next = 1.into();
             self.ticks_home.d.next = 0.into();
             self.ticks_out.d.next = 0.into();
         }
@@ -108,7 +116,8 @@ impl Logic for Jumps {
             self.lost.d.next = self.strays.val();
             self.ticks_home.d.next = 0.into();
             if self.home[0].q.val() && self.home[1].q.val() {
-                self.ticks_home.d.next = self.ticks_home.q.val() + 1;
+                self.ticks_home.d.next =
+                    self.ticks_home.q.val() + bit_cast::<16, 3>(self.credit.q.val());
                 if self.settled.q.val() {
                     self.under_way.d.next = false;
                 }
@@ -117,7 +126,13 @@ impl Logic for Jumps {
                 self.ticks_out.d.next = self.ticks_out.q.val() + 1;
             }
         }
+        if self.in_flight.q.val() {
+            self.under_way.d.next = true;
+            self.credit.d.next = 4.into();
+            self.ticks_out.d.next = 0.into();
+        }
         if !self.driven.val() {
+            self.in_flight.d.next = false;
             self.was_driven.d.next = false;
             self.held_back.d.next = false;
             self.under_way.d.next = false;
@@ -128,6 +143,7 @@ impl Logic for Jumps {
         self.take.next = self.taking.q.val();
         self.begins.next = self.beginning.q.val();
         self.pending.next = self.held_back.q.val();
+        self.flying.next = self.in_flight.q.val();
         self.travelling.next = self.under_way.q.val();
         self.astray.next = self.lost.q.val();
     }

@@ -24,6 +24,8 @@ pub struct Lane {
     pub driven: Signal<In, Bit>,
     /// There is no sensor, so the forecast stands in for it.
     pub blind: Signal<In, Bit>,
+    /// The law is linear, and there is no flight.
+    pub calm: Signal<In, Bit>,
     pub sensor: Signal<In, Bits<20>>,
     pub command: Signal<In, Command>,
     pub voltage: Signal<In, Bits<18>>,
@@ -36,11 +38,11 @@ pub struct Lane {
     pub missed_by: Signal<Out, Bits<20>>,
     /// From clock 15.
     pub approach: Signal<Out, Approach>,
-    /// From clock 35.
+    /// From clock 37.
     pub linear: Signal<Out, Bits<18>>,
-    /// From clock 39.
+    /// From clock 41.
     pub deflection: Signal<Out, Bits<18>>,
-    /// From clock 45.
+    /// From clock 50.
     pub head: Signal<Out, Bits<18>>,
     reading: DFF<Bits<20>>,
     sensed: Signal<Local, Bits<35>>,
@@ -49,6 +51,7 @@ pub struct Lane {
     flex: DFF<Bits<35>>,
     flex_speed: DFF<Bits<35>>,
     amplifier: DFF<Bits<35>>,
+    load: DFF<Bits<35>>,
     forecast: DFF<Bits<35>>,
     surprise: DFF<Bits<35>>,
     error: DFF<Bits<35>>,
@@ -56,7 +59,8 @@ pub struct Lane {
     miss_size: DFF<Bits<20>>,
     closing: DFF<Approach>,
     resting: DFF<Bit>,
-    picks: [Pick; 13],
+    learning: DFF<Bit>,
+    picks: [Pick; 14],
     picked: Signal<Local, Bits<35>>,
     multiplier: Multiplier,
     addend: Signal<Local, Bits<47>>,
@@ -76,10 +80,12 @@ impl Logic for Lane {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, reading, position, speed, flex, flex_speed);
-        dff_setup!(self, clock, amplifier, forecast, closing);
+        dff_setup!(self, clock, amplifier, load, forecast, closing);
         dff_setup!(self, clock, linear_sum, deflection_sum, head_sum);
         clock!(self, clock, surprise, error, miss, miss_size, resting);
-        clock!(self, clock, multiplier, total, output_sum, saturated);
+        clock!(
+            self, clock, multiplier, total, output_sum, saturated, learning
+        );
 
         if self.start.val() {
             self.reading.d.next = self.sensor.val();
@@ -106,6 +112,8 @@ impl Logic for Lane {
         self.resting.d.next =
             self.command.val().still && !self.closing.q.val().distance.get_bits::<19>(1).any();
 
+        self.learning.d.next = self.calm.val();
+
         self.picks[0].value.next = self.position.q.val();
         self.picks[0].chosen.next = self.factor.val().position;
         self.picks[1].value.next = self.speed.q.val();
@@ -120,7 +128,8 @@ impl Logic for Lane {
         self.picks[5].value.next = bits_widen::<35, _>(signed_cast(self.voltage.val()));
         self.picks[5].chosen.next = self.factor.val().voltage;
         self.picks[6].value.next = self.surprise.q.val();
-        self.picks[6].chosen.next = self.factor.val().surprise;
+        self.picks[6].chosen.next = self.factor.val().surprise
+            || (self.factor.val().calm_surprise && self.learning.q.val());
         self.picks[7].value.next = self.error.q.val();
         self.picks[7].chosen.next = (self.factor.val().error && !self.resting.q.val())
             || (self.factor.val().rest_error && self.resting.q.val());
@@ -135,8 +144,10 @@ impl Logic for Lane {
         self.picks[11].chosen.next = self.factor.val().acceleration;
         self.picks[12].value.next = 0x2_0000.into();
         self.picks[12].chosen.next = self.factor.val().one;
+        self.picks[13].value.next = self.load.q.val();
+        self.picks[13].chosen.next = self.factor.val().load;
         self.picked.next = 0.into();
-        for i in 0..13 {
+        for i in 0..14 {
             self.picked.next = self.picked.val() | self.picks[i].picked.val();
         }
         self.multiplier.a.next = self.picked.val();
@@ -171,6 +182,9 @@ impl Logic for Lane {
         }
         if self.sum.val().amplifier {
             self.amplifier.d.next = self.new_motion.val();
+        }
+        if self.sum.val().load {
+            self.load.d.next = self.new_motion.val();
         }
 
         self.saturate.wide.next = self.total.q.val().get_bits::<43>(4);

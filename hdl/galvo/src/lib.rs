@@ -7,7 +7,7 @@
 //! ```
 //!
 //! One schedule, one set of coefficients and one relay serve both mirrors. Each has a lane of its
-//! own to multiply in, since the 37 terms of two mirrors do not fit one after the other in a tick.
+//! own to multiply in, since the 42 terms of two mirrors do not fit one after the other in a tick.
 
 mod commands;
 mod galvo;

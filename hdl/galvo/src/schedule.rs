@@ -3,12 +3,14 @@
 use crate::words::{Factor, Sum};
 use rust_hdl_widgets::prelude::ROM;
 use smart_default::SmartDefault;
-use truefeed_abi::galvo::{TERMS, terms};
+use truefeed_abi::galvo::{FLIGHT_COEFFICIENTS, TERMS, terms};
 use truefeed_abi::registers::galvo::COEFFICIENTS;
 use truefeed_hdl_blocks::prelude::*;
 
 /// From a term's factor to its being in a lane's total.
 const SUM_CLOCKS: usize = 5;
+
+const _: () = assert!(FLIGHT_COEFFICIENTS == 32);
 
 /// Steps through the terms of the sums, and cues the other blocks.
 #[derive(LogicBlock, SmartDefault)]
@@ -16,6 +18,7 @@ pub struct Schedule {
     pub clock: Signal<In, Clock>,
     pub write: Signal<In, Write>,
     pub start: Signal<In, Bit>,
+    pub flying: Signal<In, Bit>,
     /// Term `n` is here in clock `n + 2`.
     pub factor: Signal<Out, Factor>,
     pub coefficient: Signal<Out, Bits<32>>,
@@ -25,30 +28,32 @@ pub struct Schedule {
     pub restart: Signal<Out, Bit>,
     /// Clocks 23 and 32: the relay has had eight clocks to look at a mirror.
     pub decide: Signal<Out, Bit>,
-    /// Clock 36: the relay and the linear law are both ready.
+    /// Clock 38: the relay and the linear law are both ready.
     pub drive: Signal<Out, Bit>,
     step: DFF<Bits<6>>,
     #[default(terms().map(|(_, factor)| factor.put(true).into()).into())]
-    factors: ROM<Bits<15>, 6>,
+    factors: ROM<Bits<17>, 6>,
     #[default(completed_sums())]
-    sums: ROM<Bits<9>, 6>,
+    sums: ROM<Bits<10>, 6>,
     #[default(address_of(COEFFICIENTS))]
     coefficients_at: Constant<Address>,
     selected: DFF<Bit>,
     written: DFF<Write>,
     coefficients: LutRam<32, 6>,
-    held_factor: DFF<Bits<15>>,
+    held_factor: DFF<Bits<17>>,
     held_coefficient: DFF<Bits<32>>,
-    early_sum: DFF<Bits<9>>,
-    held_sum: DFF<Bits<9>>,
+    early_sum: DFF<Bits<10>>,
+    held_sum: DFF<Bits<10>>,
     restarting: DFF<Bit>,
     running: DFF<Bit>,
+    /// This step is one of the two whose coefficients a flight has its own of.
+    swapped: DFF<Bit>,
     deciding: DFF<Bit>,
     driving: DFF<Bit>,
 }
 
 /// For each step, the sum that is complete two clocks later.
-fn completed_sums() -> ROM<Bits<9>, 6> {
+fn completed_sums() -> ROM<Bits<10>, 6> {
     let complete = TERMS.iter().flat_map(|(sum, factors)| {
         std::iter::repeat_n(0, factors.len() - 1).chain([sum.put(true)])
     });
@@ -63,6 +68,7 @@ impl Logic for Schedule {
         clock!(self, clock, selected, written, coefficients);
         clock!(self, clock, held_factor, held_coefficient, early_sum);
         clock!(self, clock, held_sum, restarting, deciding, driving);
+        clock!(self, clock, swapped);
 
         self.selected.d.next = self.write.val().enable
             && (self.write.val().address & 0x3fc0) == self.coefficients_at.val();
@@ -77,21 +83,26 @@ impl Logic for Schedule {
             self.running.d.next = true;
         } else if self.running.q.val() {
             self.step.d.next = self.step.q.val() + 1;
-            self.running.d.next = self.step.q.val() != 43;
+            self.running.d.next = self.step.q.val() != 48;
         } else {
             self.step.d.next = 63.into();
         }
 
         self.factors.address.next = self.step.q.val();
         self.sums.address.next = self.step.q.val();
+        self.swapped.d.next =
+            self.flying.val() && (self.step.q.val() == 21 || self.step.q.val() == 22);
         self.coefficients.read_address.next = self.step.q.val();
+        if self.swapped.q.val() {
+            self.coefficients.read_address.next = self.step.q.val() | 32;
+        }
         self.held_factor.d.next = self.factors.data.val();
         self.held_coefficient.d.next = self.coefficients.read_data.val();
         self.early_sum.d.next = self.sums.data.val();
         self.held_sum.d.next = self.early_sum.q.val();
         self.restarting.d.next = self.early_sum.q.val().any() || self.step.q.val() == 4;
         self.deciding.d.next = self.step.q.val() == 21 || self.step.q.val() == 30;
-        self.driving.d.next = self.step.q.val() == 34;
+        self.driving.d.next = self.step.q.val() == 36;
 
         self.factor.next = self.held_factor.q.val().into();
         self.coefficient.next = self.held_coefficient.q.val();
@@ -105,7 +116,7 @@ impl Logic for Schedule {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use truefeed_abi::galvo::factor;
+    use truefeed_abi::galvo::{factor, sum};
 
     #[test]
     fn estimates_use_old_estimates_and_outputs_use_new() {
@@ -114,8 +125,17 @@ mod tests {
         for (step, (sum, factor)) in all.iter().enumerate() {
             if let Some(last) = all.iter().rposition(|term| term.0.name == factor.name) {
                 let is_new = step > last + SUM_CLOCKS;
-                assert_eq!(is_new, !is_estimate(sum.name), "{} {step}", sum.name);
+                let wants_new = !is_estimate(sum.name) && *factor != factor::LOAD;
+                assert_eq!(is_new, wants_new, "{} {step}", sum.name);
             }
         }
+    }
+
+    #[test]
+    fn a_flight_swaps_the_feed_forward_for_coefficients_of_its_own() {
+        let all: Vec<_> = terms().collect();
+        let swapped = [factor::VELOCITY, factor::ACCELERATION].map(|it| (sum::LINEAR, it));
+        assert_eq!(all[22..24], swapped);
+        assert!(all.len() <= 22 + FLIGHT_COEFFICIENTS);
     }
 }

@@ -7,7 +7,7 @@ use truefeed_hdl_blocks::prelude::*;
 
 packed! {
     /// What a term multiplies: one of these, or none.
-    pub struct Factor(15) {
+    pub struct Factor(17) {
         position: bool = factor::POSITION,
         speed: bool = factor::SPEED,
         flex: bool = factor::FLEX,
@@ -23,12 +23,14 @@ packed! {
         velocity: bool = factor::VELOCITY,
         acceleration: bool = factor::ACCELERATION,
         one: bool = factor::ONE,
+        load: bool = factor::LOAD,
+        calm_surprise: bool = factor::CALM_SURPRISE,
     }
 }
 
 packed! {
     /// The sum that is complete: one of these, or none.
-    pub struct Sum(9) {
+    pub struct Sum(10) {
         position: bool = sum::POSITION,
         speed: bool = sum::SPEED,
         flex: bool = sum::FLEX,
@@ -38,6 +40,7 @@ packed! {
         linear: bool = sum::LINEAR,
         deflection: bool = sum::DEFLECTION,
         head: bool = sum::HEAD,
+        load: bool = sum::LOAD,
     }
 }
 

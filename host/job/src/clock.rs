@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use truefeed_driver::galvo::{Design, GalvoSetup};
+use truefeed_driver::galvo::{Design, Flights, GalvoSetup};
 use truefeed_driver::{Error, Rehearsal};
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
@@ -12,6 +12,8 @@ use truefeed_report::significant;
 
 /// The ticks in which the card passes the places of rest round a jump.
 const JUMP_TICKS: f64 = 6.0;
+/// The same round a flight.
+const FLIGHT_TICKS: f64 = 12.0;
 /// The same, on average, round a pause and a probing move, where the host must look and answer.
 const PAUSE_TICKS: f64 = 4.8;
 const PROBE_TICKS: f64 = 21.5;
@@ -28,6 +30,7 @@ pub struct Clock {
     /// A set-up that the card cannot hold has neither of these. It is refused elsewhere.
     rehearsal: Option<Rehearsal>,
     design: Option<Design>,
+    flights: Option<Flights>,
     galvo: Option<GalvoSetup>,
     /// For each direction and class of size: how much longer a jump takes than the least time.
     settling_s: [HashMap<(bool, i32), f64>; 2],
@@ -38,10 +41,12 @@ pub struct Clock {
 impl Clock {
     pub fn new(machine: &Machine) -> Self {
         let design = |galvo| Design::new(galvo, machine.rate_hz).ok();
+        let design = machine.galvo.as_ref().and_then(design);
         Self {
             tick_s: 1.0 / machine.rate_hz,
             rehearsal: Rehearsal::new(&machine.setup()).ok(),
-            design: machine.galvo.as_ref().and_then(design),
+            flights: design.as_ref().and_then(Design::flights),
+            design,
             galvo: machine.galvo,
             settling_s: Default::default(),
             waits_s: 0.0,
@@ -63,9 +68,15 @@ impl Clock {
 
     /// How long the path waits for a jump, which first waits for a beam that `was_burning`.
     pub fn jump_s(&mut self, from: &Point, to: &Point, was_burning: bool) -> f64 {
-        let [x, y] = [0, 1].map(|axis| self.mirror_s(from[axis], to[axis]));
+        let moving_s = match self.flights.as_mut().and_then(|it| it.ready_s(from, to)) {
+            Some(flight_s) => flight_s + FLIGHT_TICKS * self.tick_s,
+            None => {
+                let [x, y] = [0, 1].map(|axis| self.mirror_s(from[axis], to[axis]));
+                x.max(y) + JUMP_TICKS * self.tick_s
+            }
+        };
         let off_delay_s = self.galvo.map_or(0.0, |galvo| galvo.off_delay_s);
-        x.max(y) + JUMP_TICKS * self.tick_s + off_delay_s * f64::from(was_burning)
+        moving_s + off_delay_s * f64::from(was_burning)
     }
 
     /// The time to add to the segments and the jumps, and a warning if the feed is lowered.

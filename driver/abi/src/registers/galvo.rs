@@ -51,7 +51,7 @@ fields! {
     arrival {
         /// Both mirrors are under the linear law and within this many counts of the target
         BAND = 0, 16;
-        /// for this many ticks on end.
+        /// for this many ticks on end, or for a quarter of them after a flight.
         TICKS = 16, 16;
     }
 }

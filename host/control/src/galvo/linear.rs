@@ -2,10 +2,12 @@
 
 use std::array::from_fn;
 
+use nalgebra::Matrix5;
+
 use super::matrix::{STATES, Vector, apply, dot, transpose};
 use super::model::{AMPLIFIER, FLEX, FLEX_SPEED, Model, POSITION, SENSED, SPEED};
-use crate::NotConverged;
 use crate::riccati::riccati;
+use crate::{Complex64, NotConverged};
 
 /// The weight on speed, in the bandwidth's units. √2 would damp a rigid mirror critically.
 const SPEED_WEIGHT: f64 = 1.5;
@@ -97,6 +99,25 @@ impl Linear {
             gain[SPEED] + per_acceleration / model.time_constant,
             per_acceleration + gain[SPEED] / 2.0 + flex,
         ]
+    }
+
+    /// For a mirror with a resonance: the closed loop's denominator as two factors `1 + a·p + b·p²`,
+    /// each given as `[a, b]`, the more oscillating first. The amplifier's pole is left out.
+    pub(super) fn factors(&self, model: &Model) -> Option<[[f64; 2]; 2]> {
+        let closed = Matrix5::from_fn(|i, j| model.step[i][j] - model.drive[i] * self.gain[j]);
+        let mut poles = Vec::from(
+            closed
+                .try_schur(1e-15, 10_000)?
+                .complex_eigenvalues()
+                .data
+                .0[0],
+        );
+        let real = (0..STATES).filter(|&n| poles[n].im == 0.0);
+        let fastest = real.min_by(|&a, &b| poles[a].re.abs().total_cmp(&poles[b].re.abs()))?;
+        poles.remove(fastest);
+        poles.sort_by(|a, b| b.im.abs().total_cmp(&a.im.abs()));
+        let lag = |n: usize| -Complex64::new(poles[n].re, poles[n].im).ln().inv();
+        Some([0, 2].map(|n| [(lag(n) + lag(n + 1)).re, (lag(n) * lag(n + 1)).re]))
     }
 
     /// How far from its command a mirror rests for each unit of acceleration from outside, given

@@ -2,14 +2,19 @@
 //! method. Everything here is in counts and ticks.
 
 mod arrival;
+mod flight;
 mod linear;
+mod load;
 mod matrix;
 mod model;
 mod observer;
+mod reach;
 mod tables;
 
 pub use arrival::Rules;
+pub use flight::{Flights, Leg};
 pub use linear::Linear;
+pub use load::Load;
 pub use matrix::{Matrix, Vector};
 pub use model::{AMPLIFIER, FLEX, FLEX_SPEED, Model, POSITION, SENSED, SPEED};
 pub use observer::Observer;
@@ -48,6 +53,8 @@ pub struct Scanner {
     pub amplifier_lag: f64,
     /// The share of full voltage that its spring takes at the field's far edge.
     pub spring: f64,
+    /// What it takes for each count from zero.
+    pub stiffness: f64,
     /// The sensor's noise, rms.
     pub noise: f64,
     /// How near to its target a jump must end.
@@ -79,6 +86,8 @@ pub struct Synthesis {
     pub observer: Observer,
     /// What holds it, and has it follow a path.
     pub linear: Linear,
+    /// What cancels its spring.
+    pub load: Load,
     /// What makes its jumps.
     pub tables: Tables,
     scanner: Scanner,
@@ -96,6 +105,7 @@ impl Synthesis {
             true => Observer::default(),
             false => Observer::new(&model, estimator)?,
         };
+        let linear = Linear::new(&model, law)?;
         Ok(Self {
             tables: Tables::new(
                 &worst(&scanner, &model, &observer, law),
@@ -103,7 +113,8 @@ impl Synthesis {
                 law,
                 format,
             ),
-            linear: Linear::new(&model, law)?,
+            load: Load::new(&scanner, &model, &observer, &linear),
+            linear,
             model,
             observer,
             scanner,

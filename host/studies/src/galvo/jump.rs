@@ -70,7 +70,11 @@ impl Trial {
 
     fn setup(&self, scanner: &Scanner) -> Setup {
         let mut galvo = scanner.setup;
-        galvo.law = self.law;
+        // A deflector gains most where the command leaps ahead of the mirror.
+        galvo.law = match self.law {
+            Law::Relay if self.deflector => Law::Tables,
+            law => law,
+        };
         galvo.deflector = galvo.deflector.filter(|_| self.deflector);
         if self.law == Law::Linear {
             galvo.bandwidth_hz = Some(scanner.design.best_linear_hz(self.distance));

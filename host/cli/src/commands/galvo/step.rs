@@ -55,8 +55,10 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum LawName {
-    /// The tables, or the linear law for a small jump
+    /// As in a job: a planned flight if there is a resonance, and otherwise the tables
     Relay,
+    /// The tables, or the linear law for a small jump
+    Tables,
     /// A relay that brakes from half way
     HalfWay,
     /// The linear law alone, at the best bandwidth for this jump
@@ -73,6 +75,7 @@ impl Args {
             distance: self.distance,
             law: match self.law {
                 LawName::Relay => Law::Relay,
+                LawName::Tables => Law::Tables,
                 LawName::HalfWay => Law::HalfWay,
                 LawName::Linear => Law::Linear,
             },
@@ -97,7 +100,7 @@ impl Args {
             Some(_) => outcome,
             None => outcome.fail(
                 Problem::error(format!("the spot does not stay within {SETTLED_MM} mm"))
-                    .with_cure("look at --report; a static error needs --deflector"),
+                    .with_cure("look at --report, and measure the scanner with `truefeed tune`"),
             ),
         })
     }
@@ -119,10 +122,12 @@ impl Args {
 
 fn figures(transient: &Transient, distance: f64, scanner: &Scanner) -> Findings {
     let (settle_s, optimal_s) = (transient.settle_s(), scanner.setup.least_time_s(distance));
+    let resonant_s = scanner.design.least_resonant_s(distance);
     let mut findings = Findings::new(format!("Galvo jump of {distance} mm"));
     findings.keys(json!({
         "settle_s": settle_s,
         "optimal_s": optimal_s,
+        "resonant_optimal_s": resonant_s,
         "overshoot_mm": transient.overshoot(),
         "final_error_mm": transient.final_error(),
         "ready_s": transient.ready_s(),
@@ -131,14 +136,17 @@ fn figures(transient: &Transient, distance: f64, scanner: &Scanner) -> Findings 
         format!(
             "{} ({:.3} of the least)",
             milliseconds(seconds),
-            seconds / optimal_s
+            seconds / resonant_s
         )
     };
     findings.row(
         format!("Within {SETTLED_MM} mm after"),
         settle_s.map_or("never".into(), settled),
     );
-    findings.row("Least time to rest", milliseconds(optimal_s));
+    findings.row("Least time to rest", milliseconds(resonant_s));
+    if scanner.setup.resonance.is_some() {
+        findings.row("With no resonance", milliseconds(optimal_s));
+    }
     findings.row("Ready to mark after", milliseconds(transient.ready_s()));
     findings.row("Overshoot", millimetres(transient.overshoot()));
     findings.row("Final error", millimetres(transient.final_error()));

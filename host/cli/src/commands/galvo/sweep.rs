@@ -16,7 +16,7 @@ use crate::{numbers, progress};
 const CONTENDERS: [(&str, &str, Law, bool); 4] = [
     ("linear_s", "linear law", Law::Linear, false),
     ("half_way_s", "half-way relay", Law::HalfWay, false),
-    ("relay_s", "table relay", Law::Relay, false),
+    ("relay_s", "relay", Law::Relay, false),
     ("deflector_s", "with deflector", Law::Relay, true),
 ];
 const LINEAR: usize = 0;
@@ -157,7 +157,7 @@ impl Row {
     }
 }
 
-/// The smallest size from which the table relay is the faster at every size.
+/// The smallest size from which the relay is the faster at every size.
 fn crossover(rows: &[Row]) -> Option<f64> {
     let wins = |row: &&Row| {
         let [linear, relay] = [LINEAR, RELAY].map(|n| row.settle_s[n].unwrap_or(f64::INFINITY));
