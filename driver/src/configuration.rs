@@ -1,6 +1,6 @@
 //! A [`Setup`] as the values of the card's registers.
 
-use crate::galvo::Design;
+use crate::galvo::{Design, Flights};
 use crate::status::axis_bits;
 use crate::units::{Units, axis_error};
 use crate::{AxisSetup, Encoder, Error, Regulator, Ripple, Setup, gains, interlocks};
@@ -93,8 +93,11 @@ pub(crate) fn of(setup: &Setup, units: &Units, axes: usize) -> Result<Configurat
             return Err(axis_error(number, &cause));
         }
         let mut axis = axis.clone();
-        if setup.is_mirror(number) {
+        if let Some(galvo) = setup.galvo.filter(|_| setup.is_mirror(number)) {
             axis.regulator = Regulator::default();
+            axis.max_acceleration = axis
+                .max_acceleration
+                .max(Flights::most_acceleration(&galvo));
         }
         values.extend(
             axis_values(number, &axis, units)?
@@ -167,7 +170,8 @@ fn axis_values(
     let full = axis::output::LIMIT.max();
     let output = axis::output::LIMIT.put(((limit * (full + 1) as f64) as u64).min(full))
         | axis::output::INVERT.put(axis.invert_output);
-    let jump_counts = JUMP_MARGIN * units.limits[number][1] + JUMP_FLOOR_COUNTS;
+    let acceleration = axis.max_acceleration * axis.counts_per_unit / units.rate_hz.powi(2);
+    let jump_counts = JUMP_MARGIN * acceleration + JUMP_FLOOR_COUNTS;
 
     let holding = Gain::Friction.encode(axis.holding_force);
     let Some(holding) = holding.filter(|_| axis.holding_force.abs() <= 1.0) else {

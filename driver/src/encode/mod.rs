@@ -4,6 +4,7 @@
 //! it, and a piece is held back until enough of its future is known to brake in.
 
 mod check;
+mod flight;
 mod force;
 mod pack;
 mod pass;
@@ -15,6 +16,7 @@ mod spindle;
 mod tracking;
 mod writer;
 
+use crate::galvo::Flights;
 use crate::units::Units;
 use crate::{Error, Info, Setup};
 use force::Forces;
@@ -53,6 +55,8 @@ pub(crate) struct Encoder {
     owed_s: f64,
     /// A thread or a tap, which is kept until it is whole, with each segment's `place`.
     pass: Vec<(Segment, u64)>,
+    /// A galvo's planned jumps, once one has been asked for.
+    flights: Option<Option<Flights>>,
 }
 
 impl Encoder {
@@ -71,6 +75,7 @@ impl Encoder {
             needs_position: false,
             owed_s: 0.0,
             pass: Vec::new(),
+            flights: None,
         }
     }
 
@@ -82,7 +87,7 @@ impl Encoder {
         let homed = self.writer.forces.homed;
         self.writer.forces = Forces::new(setup, units);
         self.set_homed(homed);
-        self.last = None;
+        (self.last, self.flights) = (None, None);
     }
 
     /// Forgets everything but the outputs, as the card does when it flushes.
@@ -178,7 +183,9 @@ impl Encoder {
         self.close()?;
         check::follows(None, &Segment::rest(position, 0.0, line), &self.units)?;
         self.line = line;
-        self.barrier(position, self.place(line), shape::JUMP.put(true));
+        if !self.fly(position, line) {
+            self.barrier(position, self.place(line), shape::JUMP.put(true));
+        }
         self.rest_at(position);
         Ok(())
     }
