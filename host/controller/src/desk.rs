@@ -1,21 +1,26 @@
 //! The controller's side of its channels: it takes requests, and gives out status, events and frames.
 
+mod spindle;
+mod steering;
+
 use std::sync::mpsc::{Receiver, TryRecvError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use truefeed_driver::{Bus, Card, Error, Frame, Selection, Signal, Survey};
 use truefeed_files::Problem;
-use truefeed_gcode::Session;
 use truefeed_machine::Machine;
 use truefeed_path::{Action, Point};
 
-use crate::feeder::{Attendant, Progress};
+use crate::feeder::{Attendant, Next, Progress};
 use crate::link::Clock;
-use crate::request::{Order, Request};
+use crate::memory::Memory;
+use crate::request::{Order, Override, Request};
 use crate::stream::Outlet;
 use crate::whereabouts::Whereabouts;
 use crate::{Event, Options, Prompt, State, Status, Unfinished};
+use steering::Steering;
+pub(crate) use steering::{Phase, interlock};
 
 /// With nothing recorded, the status has this many frames a second.
 const STATUS_HZ: f64 = 200.0;
@@ -27,27 +32,22 @@ const NAP: Duration = Duration::from_millis(1);
 /// The longest that requests wait while a simulation is held back to real time.
 const LONGEST_SLEEP: Duration = Duration::from_millis(25);
 
-pub(crate) struct Desk {
+pub struct Desk {
     requests: Receiver<Request>,
     published: Arc<Mutex<Status>>,
     listeners: Vec<Outlet<Event>>,
-    pub recorder: Option<Outlet<Vec<Frame>>>,
-    machine: Arc<Machine>,
-    whereabouts: Whereabouts,
+    pub(crate) recorder: Option<Outlet<Vec<Frame>>>,
+    pub(crate) machine: Arc<Machine>,
+    pub(crate) whereabouts: Whereabouts,
     options: Options,
     clock: Clock,
     /// The next thing to do. Requests behind it are left unread until it has begun.
-    pub order: Option<Order>,
+    pub(crate) order: Option<Order>,
     /// The state of the move that is under way.
     activity: Option<State>,
-    status: Status,
-    /// It gives the work position.
-    session: Option<Session>,
+    pub(crate) status: Status,
+    pub(crate) steering: Steering,
     prompts: u64,
-    /// What the card was last told in this move.
-    told_override: Option<f64>,
-    /// The card may still have a hold from a move that ended with no stop.
-    is_card_held: bool,
     /// The tick since which a program that should move has not, unless that has been told.
     stands_since: Option<u64>,
     /// A tick of a paced card, and the real time at which it was due.
@@ -55,7 +55,7 @@ pub(crate) struct Desk {
 }
 
 impl Desk {
-    pub fn new(
+    pub(crate) fn new(
         (requests, published): (Receiver<Request>, Arc<Mutex<Status>>),
         (machine, whereabouts): (Arc<Machine>, Whereabouts),
         options: Options,
@@ -74,23 +74,23 @@ impl Desk {
             activity: None,
             status: Status {
                 feed_override: 1.0,
+                rapid_override: 1.0,
+                spindle_override: 1.0,
                 ..Status::default()
             },
-            session: None,
+            steering: Steering::default(),
             prompts: 0,
-            told_override: None,
-            is_card_held: false,
             stands_since: None,
             pace: None,
         }
     }
 
-    pub fn lost(&self) -> Option<&Problem> {
+    pub(crate) fn lost(&self) -> Option<&Problem> {
         self.status.lost.as_ref()
     }
 
     /// Waits for an order, and leaves the card alone. There is none if every handle has gone.
-    pub fn await_order(&mut self) -> Option<Order> {
+    pub(crate) fn await_order(&mut self) -> Option<Order> {
         while self.order.is_none() {
             let request = self.requests.recv().ok()?;
             self.take(request);
@@ -99,18 +99,24 @@ impl Desk {
         self.order.take()
     }
 
-    pub fn begin(&mut self, activity: State) {
+    pub(crate) fn begin(&mut self, activity: State) {
         self.activity = Some(activity);
         self.status.peak_errors = Point::default();
-        self.session.take_if(|_| activity == State::Running);
-        (self.told_override, self.stands_since) = (None, None);
+        self.status.is_hold_asked = false;
+        (self.steering.told, self.stands_since) = (None, None);
+        self.steering.spindle = Default::default();
         self.publish(None);
     }
 
     /// Shows the machine at rest, or why that cannot be seen.
-    pub fn end(&mut self, seen: Result<(Frame, Survey), Problem>, session: &Session) {
-        (self.activity, self.session) = (None, Some(session.clone()));
-        self.status.is_holding = false;
+    pub(crate) fn end(&mut self, seen: Result<(Frame, Survey), Problem>, memory: &Memory) {
+        (self.activity, self.steering.phase) = (None, Phase::Bound);
+        if let Some(errand) = self.steering.errand.take() {
+            errand.reply(Err(Unfinished::stopped(self.status.line)));
+        }
+        self.show_stored(memory);
+        (self.status.modes, self.steering.told) = (memory.session.modes(), None);
+        (self.status.is_holding, self.status.is_away) = (false, false);
         (self.status.prompt, self.status.task) = (None, None);
         (self.status.line, self.status.done_s) = (0, 0.0);
         match seen {
@@ -125,6 +131,21 @@ impl Desk {
         }
     }
 
+    pub(crate) fn show_stored(&mut self, memory: &Memory) {
+        self.status.offsets = Arc::new(memory.settings.offsets.clone());
+        if *self.status.tools != memory.tools {
+            self.status.tools = Arc::new(memory.tools.clone());
+        }
+    }
+
+    /// What a loop does while only the operator can end it.
+    pub(crate) fn await_operator(&self) -> Next {
+        if self.clock == Clock::Free {
+            std::thread::sleep(5 * NAP);
+        }
+        Next::AwaitOperator
+    }
+
     fn read_requests(&mut self) {
         while self.order.is_none() {
             match self.requests.try_recv() {
@@ -137,27 +158,37 @@ impl Desk {
     fn take(&mut self, request: Request) {
         match request {
             Request::Order(order) if self.activity.is_some() && !order.kind.interrupts() => {
-                let cure = "wait for that to end, or stop it";
-                (order.act).refuse(Unfinished::refused("the machine is busy", cure));
+                order.act.refuse(Unfinished::busy());
             }
-            Request::Order(order) => self.order = Some(order),
-            Request::Hold(is_held) => self.status.is_holding = is_held && self.activity.is_some(),
-            Request::Override(share) => self.status.feed_override = share,
-            Request::GoOn(prompt) => drop(self.status.prompt.take_if(|open| *open == prompt)),
+            Request::Order(order) => {
+                self.status.stops += u64::from(order.kind.interrupts());
+                self.order = Some(order);
+            }
+            Request::Errand(errand, lease) => self.take_errand(errand, lease),
+            Request::CancelJog => self.steering.lease.end(),
+            Request::Hold => self.hold(),
+            Request::Resume(prompt) => self.resume(prompt),
+            Request::Override(Override::Feed, share) => self.status.feed_override = share,
+            Request::Override(Override::Rapid, share) => self.status.rapid_override = share,
+            Request::Override(Override::Spindle, share) => self.status.spindle_override = share,
             Request::Subscribe(outlet) => self.listeners.push(outlet),
         }
     }
 
     /// Without a survey, the card is taken to be as it was.
     fn publish(&mut self, survey: Option<&Survey>) {
-        let status = &mut self.status;
+        if let Some(survey) = survey {
+            self.watch_panel(survey);
+        }
+        let (status, phase) = (&mut self.status, self.steering.phase);
         let mut is_still = status.state == State::Held;
         if let Some(survey) = survey {
             let is_trusted = |n: usize| survey.homed[n] || !self.machine.needs_homing(n);
             status.homed = std::array::from_fn(is_trusted);
             (status.drives_on, status.fault) = (survey.status.armed, survey.status.fault);
             (status.switches, status.inputs) = (survey.switches, survey.inputs);
-            is_still = self.is_card_held && (survey.status.stopped || survey.status.idle);
+            let is_at_rest = survey.status.stopped || survey.status.idle;
+            is_still = phase == Phase::Away || self.steering.is_card_held && is_at_rest;
         }
         if status.lost.is_some() {
             // Only the card can vouch for its homing.
@@ -166,9 +197,10 @@ impl Desk {
         let position = self.whereabouts.stand(&status.frame).position;
         let measured = status.frame.axes.map(|axis| axis.position);
         status.places = [position, self.whereabouts.to_machine(measured)];
-        status.work_position = self.session.as_ref().map(|frame| frame.to_work(position));
+        status.work_position = Some(status.modes.to_work(position));
         let state = match self.activity {
             _ if status.lost.is_some() || status.fault.is_some() => State::Faulted,
+            Some(_) if phase == Phase::Errand => State::Jogging,
             Some(_) if status.prompt.is_some() || status.is_holding && is_still => State::Held,
             Some(activity) => activity,
             None if status.drives_on => State::Idle,
@@ -186,11 +218,16 @@ impl Desk {
         (self.listeners).retain(|listener| listener.send(event.clone(), 1));
     }
 
+    fn say(&mut self, line: u32, text: &str) {
+        let text = text.to_owned();
+        self.tell(Event::Message { line, text });
+    }
+
     /// The card waits for a spindle for ever, which is safe, but must not be a mystery.
     fn watch_for_a_stand(&mut self, progress: &Progress, rate_hz: f64) {
         let (card, spindle) = (progress.survey.status, &self.machine.spindle);
-        let has_a_reason =
-            card.idle || card.starved || self.status.is_holding || self.status.feed_override == 0.0;
+        let is_overridden = self.status.feed_override * self.status.rapid_override == 0.0;
+        let has_a_reason = card.idle || card.starved || self.steering.is_card_held || is_overridden;
         if has_a_reason || progress.done_s != self.status.done_s {
             self.stands_since = Some(card.ticks);
         }
@@ -199,8 +236,7 @@ impl Desk {
         };
         if spindle.counts_per_rev.is_some() && self.stands_since.take_if(is_long).is_some() {
             let text = "waiting for the spindle; check that it turns, and its encoder and index";
-            let (line, text) = (progress.line, text.to_owned());
-            self.tell(Event::Message { line, text });
+            self.say(progress.line, text);
         }
     }
 
@@ -231,32 +267,17 @@ impl<B: Bus> Attendant<B> for Desk {
     fn attend(&mut self, card: &mut Card<B>, progress: &Progress) -> Result<bool, Error> {
         self.keep_pace(progress.survey.status.ticks, card.rate_hz());
         self.read_requests();
-        if self.activity == Some(State::Running) {
+        let is_on_path = matches!(self.steering.phase, Phase::Bound | Phase::OnPath);
+        if self.activity == Some(State::Running) && is_on_path {
             self.watch_for_a_stand(progress, card.rate_hz());
             (self.status.line, self.status.done_s) = (progress.line, progress.done_s);
         }
         self.publish(Some(&progress.survey));
-        let Some(activity) = self.activity else {
-            return Ok(self.order.is_none());
-        };
-        // A measurement with a hold in it would be worthless.
-        if self.order.is_some() || self.status.is_holding && activity == State::Experiment {
-            return Ok(false);
-        }
-        // Each stop ends the card's hold, and homing has many.
-        if self.status.is_holding || self.is_card_held {
-            self.is_card_held = self.status.is_holding;
-            card.hold(self.is_card_held)?;
-        }
-        // Jogs, homing and experiments have speeds of their own.
-        let share = match activity {
-            State::Running => self.status.feed_override,
-            _ => 1.0,
-        };
-        if self.told_override.replace(share) != Some(share) {
-            card.set_override(share)?;
-        }
-        Ok(true)
+        self.steer(card, &progress.survey)
+    }
+
+    fn desk(&mut self) -> Option<&mut Self> {
+        Some(self)
     }
 
     fn is_real_time(&self) -> bool {
@@ -285,8 +306,7 @@ impl<B: Bus> Attendant<B> for Desk {
     }
 
     fn message(&mut self, line: u32, text: &str) {
-        let text = text.to_owned();
-        self.tell(Event::Message { line, text });
+        self.say(line, text);
     }
 
     fn task(&mut self, task: &str, share: f64) {
@@ -309,8 +329,8 @@ impl<B: Bus> Attendant<B> for Desk {
     }
 
     fn has_acted(&mut self) -> bool {
-        if self.status.prompt.is_some() && self.clock == Clock::Free {
-            std::thread::sleep(5 * NAP);
+        if self.status.prompt.is_some() {
+            self.await_operator();
         }
         self.status.prompt.is_none()
     }

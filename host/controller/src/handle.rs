@@ -1,5 +1,8 @@
 //! What a face holds.
 
+mod steering;
+mod stored;
+
 use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
@@ -16,8 +19,9 @@ use crate::request::{Closure, Kind, Order, Request};
 use crate::station::Station;
 use crate::stream::stream;
 use crate::work::{Outset, Work};
-use crate::{Event, Homing, Jog, Link, Options, Pending, Prompt, Run, State, Status};
+use crate::{Event, Homing, Link, Options, Pending, Run, State, Status};
 use crate::{Stream, Unfinished};
+use stored::Tunings;
 
 const MOST_REQUESTS: usize = 256;
 const MOST_EVENTS: usize = 1 << 16;
@@ -35,7 +39,7 @@ pub struct Controller(Arc<Shared>);
 struct Shared {
     requests: SyncSender<Request>,
     status: Arc<Mutex<Status>>,
-    machine: Arc<Machine>,
+    tunings: Arc<Tunings>,
     facts: Facts,
     thread: Option<JoinHandle<()>>,
 }
@@ -76,15 +80,15 @@ impl Controller {
         Ok(Self(Arc::new(Shared {
             requests,
             status,
-            machine,
+            tunings: Arc::new(Tunings::new(machine)),
             facts: facts.wait()?,
             thread: Some(thread),
         })))
     }
 
-    /// The machine.
+    /// The machine, as it was last [tuned](Self::retune).
     pub fn machine(&self) -> &Machine {
-        &self.0.machine
+        self.0.tunings.machine()
     }
 
     /// What the gateware was built with.
@@ -138,16 +142,8 @@ impl Controller {
 
     /// Homes axes where they stand, by saying what machine position that is. Nothing moves.
     pub fn home_at(&self, positions: [Option<f64>; AXES]) -> Pending<()> {
-        self.order(Kind::Errand, async move |station| {
+        self.order(Kind::Brief, async move |station| {
             station.home_at(positions).await
-        })
-    }
-
-    /// Makes a jog, and gives its warnings. An axis that is not homed has no soft limits, and goes
-    /// slowly.
-    pub fn jog(&self, jog: Jog) -> Pending<Vec<Problem>> {
-        self.order(Kind::Move(State::Jogging), async move |station| {
-            station.jog(&jog).await
         })
     }
 
@@ -171,32 +167,6 @@ impl Controller {
         })
     }
 
-    /// Brakes the move that is under way along its path, until [`resume`](Self::resume). The
-    /// spindle stays on. An experiment is stopped instead.
-    pub fn hold(&self) {
-        self.send(Request::Hold(true));
-    }
-
-    /// Ends a hold.
-    pub fn resume(&self) {
-        self.send(Request::Hold(false));
-    }
-
-    /// Says that the operator has done what `prompt` asked.
-    pub fn go_on(&self, prompt: Prompt) {
-        self.send(Request::GoOn(prompt));
-    }
-
-    /// Scales the feed of G-code, from 0 to 2. Above 1 it goes as fast as the plan leaves room for.
-    pub fn set_override(&self, share: f64) -> Result<(), Problem> {
-        if !(0.0..=2.0).contains(&share) {
-            let problem = Problem::error(format!("an override of {share} is out of range"));
-            return Err(problem.with_cure("give from 0 to 2"));
-        }
-        self.send(Request::Override(share));
-        Ok(())
-    }
-
     /// Brakes along the path, and abandons what is under way. G-code that ends so has its outputs
     /// switched off, but a jog leaves the spindle turning.
     pub fn cancel(&self) -> Pending<()> {
@@ -210,7 +180,7 @@ impl Controller {
 
     /// Switches the drives on, as any move does.
     pub fn drives_on(&self) -> Pending<()> {
-        self.order(Kind::Errand, async |station| station.arm().await)
+        self.order(Kind::Brief, async |station| station.arm().await)
     }
 
     /// Stops, and switches the drives off. An axis that only its drive holds up will fall.
@@ -225,7 +195,7 @@ impl Controller {
 
     /// The most clocks that the card has needed.
     pub fn peaks(&self) -> Pending<Peaks> {
-        self.order(Kind::Errand, async |station| {
+        self.order(Kind::Brief, async |station| {
             Ok(station.feeder.card.peaks()?)
         })
     }
@@ -239,7 +209,7 @@ impl Controller {
     /// What G-code would start from now.
     #[doc(hidden)]
     pub fn outset(&self) -> Pending<Outset> {
-        self.order(Kind::Errand, async |station| station.outset().await)
+        self.order(Kind::Brief, async |station| station.outset().await)
     }
 
     /// Lends the machine to `test`. However that ends, the card gets its set-up back.

@@ -11,6 +11,7 @@
 mod desk;
 #[doc(hidden)]
 mod feeder;
+mod grip;
 mod handle;
 mod link;
 #[doc(hidden)]
@@ -18,6 +19,7 @@ mod memory;
 mod owner;
 mod pending;
 mod request;
+mod run;
 mod station;
 mod status;
 mod stream;
@@ -29,13 +31,14 @@ mod whereabouts;
 #[doc(hidden)]
 mod work;
 
+pub use grip::Grip;
 pub use handle::Controller;
 pub use link::{Link, Options};
 pub use pending::Pending;
+pub use run::{Keeping, Run};
 pub use station::home::{Homed, Homing};
 pub use station::jog::Jog;
-pub use station::run::{Keeping, Run};
-pub use status::{Event, Prompt, State, Status};
+pub use status::{Event, Probed, Prompt, Signals, State, Status};
 pub use stream::Stream;
 pub use unfinished::Unfinished;
 

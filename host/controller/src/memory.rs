@@ -3,6 +3,7 @@
 use truefeed_files::Problem;
 use truefeed_gcode::{Offsets, Session, Settings, ToolTable, Units};
 use truefeed_machine::Machine;
+use truefeed_path::Outputs;
 
 /// The work offsets and the tool table, and the modes of typed lines.
 #[derive(Clone, Debug)]
@@ -11,6 +12,8 @@ pub struct Memory {
     pub session: Session,
     /// As G10 has left it, even if the settings have no table.
     pub tools: ToolTable,
+    /// As typed lines have left them.
+    pub(crate) outputs: Outputs,
 }
 
 impl Memory {
@@ -18,6 +21,7 @@ impl Memory {
         Self {
             session: Session::new(settings.clone()),
             tools: settings.tools.clone().unwrap_or_default(),
+            outputs: Outputs::default(),
             settings,
         }
     }
@@ -34,7 +38,7 @@ impl Memory {
     }
 
     pub(crate) fn forget_outputs(&mut self) {
-        self.session = self.session.switched_off();
+        (self.session, self.outputs) = (self.session.switched_off(), Outputs::default());
     }
 }
 

@@ -57,6 +57,7 @@ impl Owner {
         };
         // So that M66 on an input with no pin is refused before anything moves.
         settings.inputs = card.survey()?.wired_inputs.trailing_ones() as u8;
+        require_pins(&machine, settings.inputs)?;
         let mut belongings = Belongings::new(machine.clone(), Memory::new(settings), setup);
         belongings.rules = Rules {
             is_real: clock == Clock::Real,
@@ -97,6 +98,13 @@ impl Owner {
                 act.refuse(why);
                 continue;
             }
+            if matches!(kind, Kind::Move(_))
+                && let Err(why) = self.clear_halt().await
+            {
+                self.look_round().await;
+                act.refuse(why);
+                continue;
+            }
             match kind {
                 Kind::Move(state) => self.desk.begin(state),
                 Kind::Reset => self.belongings.was_lost = self.desk.lost().is_some(),
@@ -116,6 +124,25 @@ impl Owner {
     fn station(&mut self) -> Station<'_, AnyBus> {
         let feeder = Feeder::new(&mut self.card, &mut self.desk);
         Station::new(feeder, &mut self.belongings)
+    }
+
+    async fn clear_halt(&mut self) -> Result<(), Unfinished> {
+        if self
+            .belongings
+            .machine
+            .inputs
+            .panel
+            .inputs()
+            .next()
+            .is_none()
+        {
+            return Ok(());
+        }
+        let mut station = self.station();
+        if (station.clear_halt().await).inspect_err(|why| station.note(why))? {
+            station.own.memory.forget_outputs();
+        }
+        Ok(())
     }
 
     async fn next_order(&mut self) -> Option<Order> {
@@ -162,8 +189,21 @@ impl Owner {
             Some(problem) => Err(problem.clone()),
             None => seen,
         };
-        self.desk.end(seen, &self.belongings.memory.session);
+        self.desk.end(seen, &self.belongings.memory);
     }
+}
+
+/// A door whose input has no pin would protect nobody.
+fn require_pins(machine: &Machine, wired_inputs: u8) -> Result<(), Problem> {
+    let mut named = machine.inputs.panel.inputs();
+    let Some((key, input)) = named.find(|(_, input)| input.pin >= wired_inputs) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "`{key}` is input {}, which has no pin on this card",
+        input.pin
+    );
+    Err(Problem::error(cause).with_cure("change its `number` under [inputs]"))
 }
 
 fn rate_warning(setup: &Setup, real_hz: f64) -> Option<Problem> {

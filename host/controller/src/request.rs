@@ -1,20 +1,52 @@
 //! What a handle sends to the controller's thread.
 
 use std::pin::Pin;
+use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
+use truefeed_driver::Frame;
+use truefeed_files::Problem;
+
+use crate::grip::Lease;
 use crate::inner::AnyBus;
 use crate::station::Station;
 use crate::stream::Outlet;
-use crate::{Event, Prompt, State, Unfinished};
-use truefeed_driver::Frame;
+use crate::{Event, Jog, Prompt, State, Unfinished};
 
 pub(crate) enum Request {
     Order(Order),
-    Hold(bool),
-    Override(f64),
-    GoOn(Prompt),
+    Errand(Box<Errand>, Arc<Lease>),
+    CancelJog,
+    Hold,
+    /// With the prompt that it answers.
+    Resume(Option<Prompt>),
+    Override(Override, f64),
     Subscribe(Outlet<Event>),
+}
+
+pub(crate) enum Override {
+    Feed,
+    Rapid,
+    Spindle,
+}
+
+/// Something that may be done while a program is held.
+pub(crate) struct Errand {
+    pub task: Task,
+    pub answer: SyncSender<Result<Vec<Problem>, Unfinished>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Task {
+    Jog(Jog),
+    Spindle { is_paused: bool },
+}
+
+impl Errand {
+    pub fn reply(self, result: Result<Vec<Problem>, Unfinished>) {
+        // Whoever asked need not be waiting.
+        drop(self.answer.send(result));
+    }
 }
 
 /// Something to do with the machine. Only one is done at a time, and none waits its turn.
@@ -27,8 +59,8 @@ pub(crate) enum Kind {
     /// It has this state meanwhile. A busy controller refuses it.
     Move(State),
     /// It is over in a moment. A busy controller refuses it too.
-    Errand,
-    /// An errand, after which frames go to this outlet or nowhere.
+    Brief,
+    /// The same, after which frames go to this outlet or nowhere.
     Record(Option<Outlet<Vec<Frame>>>),
     /// Whatever is under way is stopped first.
     Interrupt,

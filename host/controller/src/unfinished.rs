@@ -72,6 +72,10 @@ impl Unfinished {
         Problem::error(cause).with_cure(cure).into()
     }
 
+    pub(crate) fn busy() -> Self {
+        Self::refused("the machine is busy", "wait for that to end, or stop it")
+    }
+
     /// The failure, if after it nobody can tell what the card is doing.
     pub(crate) fn loss(&self) -> Option<Problem> {
         match self {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use truefeed_files::Problem;
-use truefeed_gcode::{InputWait, Offsets, Session, ToolTable};
+use truefeed_gcode::{InputWait, Modes, Offsets, Session, ToolTable};
 use truefeed_machine::Machine;
 use truefeed_motors::Slack;
 use truefeed_path::{Action, Outputs, Point, Segment};
@@ -85,6 +85,8 @@ pub enum Cue {
     Jump(u32, Point),
     Outputs(Outputs),
     Message(u32, String),
+    /// For the status, from here on.
+    Modes(Box<Modes>),
     Action(u32, Action),
     /// A whole probing move. Only [`Cues::probe`] sends it.
     Probe(Vec<Segment>),

@@ -24,6 +24,9 @@ pub struct Governor {
     /// The last change that a feed must wait for, and the least time that has passed since.
     awaited: Turning,
     since_s: f64,
+    /// The spindle says when it is at speed, and the next feed must begin at rest to hear that.
+    has_at_speed: bool,
+    must_rest: bool,
     line: u32,
     /// The last move was a cut under G96.
     follows_radius: bool,
@@ -39,14 +42,18 @@ impl Governor {
     /// Starts from `outputs`, which have had their wait and their warning already.
     pub fn new(machine: &Machine, locked_wait_s: f64, outputs: &mut Outputs) -> Self {
         let axes = machine.axes.each_ref();
+        let (mut limits, has_at_speed) = (machine.spindle, machine.inputs.panel.at_speed.is_some());
+        limits.spin_up_s = machine.spin_up_s();
         let mut governor = Self {
-            limits: machine.spindle,
+            limits,
             max_velocity: axes.map(|axis| axis.as_ref().map_or(f64::INFINITY, |a| a.max_velocity)),
-            locked_wait_s,
+            locked_wait_s: locked_wait_s.max(limits.spin_up_s),
             asked_rpm: 0.0,
             turning: (Spindle::Off, 0.0),
             awaited: (Spindle::Off, 0.0),
             since_s: f64::INFINITY,
+            has_at_speed,
+            must_rest: has_at_speed,
             line: 0,
             follows_radius: false,
             threads: false,
@@ -152,8 +159,8 @@ impl Governor {
         }
         let wait = match motion.feed {
             _ if !cuts || leaves_hole || is_chained => None,
-            feed if feed.is_locked() => self.wait_until(self.locked_wait_s),
-            _ => self.wait_until(self.limits.spin_up_s),
+            feed if feed.is_locked() => self.rest_until(self.locked_wait_s),
+            _ => self.rest_until(self.limits.spin_up_s),
         };
         if self.since_s < self.locked_wait_s {
             let times = (0..AXES).map(|axis| travel[axis].abs() / self.max_velocity[axis]);
@@ -170,7 +177,17 @@ impl Governor {
     fn note_change(&mut self) {
         if self.turning != self.awaited {
             (self.awaited, self.since_s) = (self.turning, 0.0);
+            self.must_rest = self.has_at_speed;
         }
+    }
+
+    fn rest_until(&mut self, needed_s: f64) -> Option<Step> {
+        let rests = std::mem::take(&mut self.must_rest) && self.turning.0 != Spindle::Off;
+        let rest = (rests && !self.limits.laser).then_some(Step {
+            line: self.line,
+            command: Command::Dwell(0.0),
+        });
+        self.wait_until(needed_s).or(rest)
     }
 
     fn wait_until(&mut self, needed_s: f64) -> Option<Step> {

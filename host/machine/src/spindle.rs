@@ -74,6 +74,12 @@ impl Spindle {
 }
 
 impl Machine {
+    /// The least time from a change of the spindle's speed to a feed.
+    pub fn spin_up_s(&self) -> f64 {
+        let lag_s = (self.inputs.panel.at_speed).map_or(0.0, |_| crate::Inputs::AT_SPEED_LAG_S);
+        self.spindle.spin_up_s.max(lag_s)
+    }
+
     /// Where the file gives no `tracking_s`, suits it to the encoder and to Z.
     pub(crate) fn with_fitted_tracking(mut self) -> Self {
         let spindle = &mut self.spindle;

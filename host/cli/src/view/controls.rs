@@ -25,6 +25,8 @@ const STEPS: [Option<f64>; 6] = [
 const SPEED_PERCENTS: [u8; 6] = [1, 2, 5, 10, 25, 50];
 const OVERRIDE_STEP: u8 = 10;
 const MOST_OVERRIDE: u8 = 200;
+const LEAST_SPINDLE: u8 = 10;
+const RAPID_PERCENTS: [u8; 5] = [5, 10, 25, 50, 100];
 const LONGEST_LINE: usize = 250;
 
 /// What the operator wants done next.
@@ -34,6 +36,16 @@ pub enum Request {
     Typed(String),
     /// A line whose end was lost.
     Overlong,
+}
+
+/// What the operator wants of a move that is under way.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wish {
+    Hold,
+    Resume,
+    /// Resume, with what the prompt asks for done.
+    GoOn,
+    StopSpindle,
 }
 
 /// What the machine is busy with.
@@ -53,8 +65,16 @@ pub enum Activity {
 pub struct Controls {
     pub activity: Activity,
     pub request: Option<Request>,
-    pub is_held: bool,
+    pub wish: Option<Wish>,
+    /// G-code is held at rest, so the jog keys work.
+    pub is_paused: bool,
+    /// The G-code that a jog has left.
+    pub left: Option<Activity>,
     pub override_percent: u8,
+    pub spindle_percent: u8,
+    rapid: usize,
+    /// The millimetres in a step of 1.
+    step_mm: f64,
     pub is_stopping: bool,
     pub is_leaving: bool,
     /// Since when a program has been waiting for the Enter key.
@@ -75,8 +95,13 @@ impl Controls {
         Self {
             activity,
             request: None,
-            is_held: false,
+            wish: None,
+            is_paused: false,
+            left: None,
             override_percent: 100,
+            spindle_percent: 100,
+            rapid: RAPID_PERCENTS.len() - 1,
+            step_mm: 1.0,
             is_stopping: false,
             is_leaving: false,
             waits_since: None,
@@ -88,6 +113,22 @@ impl Controls {
             last_enter: None,
             max_velocity,
         }
+    }
+
+    /// Makes the steps of X, Y and Z from 0.0001 to 1 inch.
+    pub fn step_in_inches(&mut self) {
+        self.step_mm = 2.54;
+    }
+
+    /// Of the feed, the rapids and the spindle.
+    pub fn percents(&self) -> [u8; 3] {
+        let rapid = RAPID_PERCENTS[self.rapid];
+        [self.override_percent, rapid, self.spindle_percent]
+    }
+
+    /// In mm or degrees.
+    pub fn step_of(&self, axis: usize) -> Option<f64> {
+        Some(self.step()? * if axis < 3 { self.step_mm } else { 1.0 })
     }
 
     pub fn step(&self) -> Option<f64> {
@@ -106,7 +147,14 @@ impl Controls {
 
     pub fn become_idle(&mut self, now: Instant) {
         (self.activity, self.idle_since, self.waits_since) = (Activity::Idle, now, None);
-        (self.is_held, self.is_stopping) = (false, false);
+        (self.is_paused, self.left, self.is_stopping) = (false, None, false);
+    }
+
+    /// A jog away from G-code has ended.
+    pub fn come_back(&mut self, now: Instant) {
+        if let Some(activity) = self.left.take() {
+            (self.activity, self.idle_since, self.is_stopping) = (activity, now, false);
+        }
     }
 
     pub fn take(&mut self, event: Event, at: Instant) {
@@ -150,21 +198,33 @@ impl Controls {
             (_, KeyCode::Char('-' | '_')) => {
                 self.override_percent = self.override_percent.saturating_sub(OVERRIDE_STEP);
             }
-            (Activity::Idle, _) => self.press_idle(key, at),
-            (_, KeyCode::Char(' ')) => self.is_held = true,
+            (_, KeyCode::Char('r')) => self.rapid = self.rapid.saturating_sub(1),
+            (_, KeyCode::Char('R')) => self.rapid = (self.rapid + 1).min(RAPID_PERCENTS.len() - 1),
+            (_, KeyCode::Char('m')) => {
+                self.spindle_percent = (self.spindle_percent - OVERRIDE_STEP).max(LEAST_SPINDLE);
+            }
+            (_, KeyCode::Char('M')) => {
+                self.spindle_percent = (self.spindle_percent + OVERRIDE_STEP).min(MOST_OVERRIDE);
+            }
+            (Activity::Idle, KeyCode::Char('q' | 'Q')) => self.is_leaving = true,
+            (Activity::Idle, KeyCode::Char(':')) => self.typing = Some(String::new()),
+            (Activity::Idle, _) => self.press_at_rest(key, at),
+            (_, KeyCode::Char(' ')) => self.wish = Some(Wish::Hold),
             (_, KeyCode::Esc) => self.is_stopping = true,
             (_, KeyCode::Enter) if !is_repeated_enter => {
-                self.is_held = false;
-                self.waits_since.take_if(|since| *since <= at);
+                self.wish = Some(match self.waits_since {
+                    Some(since) if since <= at => Wish::GoOn,
+                    _ => Wish::Resume,
+                });
             }
+            (_, KeyCode::Char('x')) if self.is_paused => self.wish = Some(Wish::StopSpindle),
+            _ if self.is_paused && !self.is_stopping => self.press_at_rest(key, at),
             _ => {}
         }
     }
 
-    fn press_idle(&mut self, key: KeyCode, at: Instant) {
+    fn press_at_rest(&mut self, key: KeyCode, at: Instant) {
         match key {
-            KeyCode::Char('q' | 'Q') => self.is_leaving = true,
-            KeyCode::Char(':') => self.typing = Some(String::new()),
             KeyCode::Char('s') => self.step = self.step.saturating_sub(1),
             KeyCode::Char('S') => self.step = (self.step + 1).min(STEPS.len() - 1),
             KeyCode::Char('v') => self.speed = self.speed.saturating_sub(1),
@@ -195,8 +255,9 @@ impl Controls {
         };
         let speed = max_velocity * f64::from(self.speed_percent()) / 100.0;
         let mut jog = Jog::default();
-        jog.axes[axis] = Some(direction * self.step().unwrap_or(speed * LONGEST_JOG_S));
+        jog.axes[axis] = Some(direction * self.step_of(axis).unwrap_or(speed * LONGEST_JOG_S));
         (jog.speed, jog.stops_at_limit) = (Some(speed), true);
+        self.left = Some(self.activity).filter(|&activity| activity != Activity::Idle);
         (self.request, self.activity) = (Some(Request::Jog(jog)), Activity::Jog(key, at));
     }
 

@@ -9,21 +9,28 @@ use ratatui::widgets::{Block, Borders, LineGauge, Paragraph, Wrap};
 use truefeed_controller::inner::fault_name;
 use truefeed_controller::{State, Status};
 use truefeed_files::{Problem, Severity};
-use truefeed_machine::Machine;
+use truefeed_machine::{Machine, Units};
 use truefeed_path::{AXES, Outputs, Spindle};
 
 use super::controls::{Activity, Controls};
-use crate::checked::{clock, coordinate, letter};
+use crate::checked::{clock, letter};
 use crate::readout;
 
 const IDLE_KEYS: [&str; 3] = [
     "←→ jog X   ↓↑ jog Y   PgDn PgUp jog Z   < > jog the marked axis   Tab mark",
-    "s S step   v V jog speed   - + override   q quit",
+    "s S step   v V jog speed   - + feed   r R rapids   m M spindle   q quit",
     ": type G-code, home, reset, off, or jog [--to | --back-off] X5",
 ];
 const JOG_KEYS: [&str; 1] = ["Any other key stops the jog"];
-const BUSY_KEYS: [&str; 1] =
-    ["Space hold   Enter go on   - + override   Esc stop   Ctrl-C stop and quit"];
+const BUSY_KEYS: [&str; 2] = [
+    "Space hold   Enter go on   Esc stop   Ctrl-C stop and quit",
+    "- + feed   r R rapids   m M spindle",
+];
+const PAUSED_KEYS: [&str; 3] = [
+    "Enter come back to the path and go on   x spindle off   Esc stop",
+    IDLE_KEYS[0],
+    "s S step   v V jog speed   - + feed   r R rapids   m M spindle",
+];
 const TYPING_KEYS: [&str; 1] = ["Enter run   Esc cancel"];
 
 /// All that is drawn.
@@ -31,6 +38,7 @@ const TYPING_KEYS: [&str; 1] = ["Enter run   Esc cancel"];
 pub struct Picture {
     title: String,
     pub present: [bool; AXES],
+    units: Units,
     pub controls: Controls,
     pub status: Status,
     pub planned_s: Option<f64>,
@@ -42,6 +50,7 @@ impl Picture {
         Self {
             title: title.replace(char::is_control, " "),
             present: machine.axes.each_ref().map(Option::is_some),
+            units: machine.readouts,
             controls,
             status: Status::default(),
             planned_s: None,
@@ -55,6 +64,7 @@ pub fn draw(screen: &mut ratatui::Frame, picture: &Picture) {
         _ if picture.controls.typing.is_some() => &TYPING_KEYS,
         Activity::Idle => &IDLE_KEYS,
         Activity::Jog(..) => &JOG_KEYS,
+        _ if picture.controls.is_paused => &PAUSED_KEYS,
         _ => &BUSY_KEYS,
     };
     let (axes, facts) = (axes(picture), facts(picture));
@@ -98,6 +108,12 @@ fn state(picture: &Picture) -> Span<'static> {
     let (name, colour) = match status.state {
         State::Faulted => ("FAULT", Color::Red),
         State::Off => ("DRIVES OFF", Color::Gray),
+        _ if status.signals.door == Some(true) => ("DOOR OPEN", Color::Yellow),
+        State::Jogging if status.is_away || picture.controls.left.is_some() => {
+            ("JOGGING", Color::Green)
+        }
+        State::Held if status.is_away => ("OFF THE PATH", Color::Yellow),
+        State::Running if status.is_away && !status.is_holding => ("RETURNING", Color::Green),
         State::Held if status.prompt.is_some() => ("WAITING", Color::Yellow),
         State::Held => ("HELD", Color::Yellow),
         _ if status.is_holding => ("BRAKING", Color::Yellow),
@@ -114,40 +130,36 @@ fn state(picture: &Picture) -> Span<'static> {
 }
 
 fn axes(picture: &Picture) -> Vec<Line<'static>> {
-    let by_hand = picture.planned_s.is_none();
-    let work_heading = if by_hand { "Work" } else { "" };
+    let (status, units, controls) = (&picture.status, picture.units, &picture.controls);
+    let jogs = picture.planned_s.is_none() || controls.is_paused || controls.left.is_some();
+    let unit = if units == Units::Inch { "in" } else { "" };
     let heading = format!(
-        "   {:>13}{work_heading:>13}{:>10}{:>10}{:>8}",
-        "Machine", "Error", "Peak", "Output"
+        "{unit:<3}{:>13}{:>13}{:>10}{:>10}{:>8}",
+        "Machine", "Work", "Error", "Peak", "Output"
     );
-    let work = picture.status.work_position.filter(|_| by_hand);
+    let (machine, places) = (status.position(), units.places());
     let mut lines = vec![Line::from(heading).dim()];
     for number in (0..AXES).filter(|&number| picture.present[number]) {
-        let axis = &picture.status.frame.axes[number];
-        let mark = if by_hand && picture.controls.marked == number {
-            '▸'
-        } else {
-            ' '
+        let axis = &status.frame.axes[number];
+        let mark = match jogs && controls.marked == number {
+            true => '▸',
+            false => ' ',
         };
-        let work = work.map_or(String::new(), |work| {
-            format!("{:.4}", coordinate(work[number]))
-        });
-        let (error, peak) = (
-            coordinate(axis.command - axis.position),
-            picture.status.peak_errors[number],
-        );
+        let [at, work, error, peak] = [
+            machine[number],
+            status.work_position.unwrap_or(machine)[number],
+            axis.command - axis.position,
+            status.peak_errors[number],
+        ]
+        .map(|value| units.shown(number, value));
+        let effort = (100.0 * axis.effort).round() + 0.0;
         lines.push(Line::from_iter([
             format!(
-                "{mark}{} {:>13.4}{work:>13}",
-                letter(number),
-                coordinate(axis.command)
+                "{mark}{} {at:>13.places$}{work:>13.places$}",
+                letter(number)
             )
             .bold(),
-            format!(
-                "{error:>10.4}{peak:>10.4}{:>7}%",
-                (100.0 * axis.effort).round() + 0.0
-            )
-            .into(),
+            format!("{error:>10.places$}{peak:>10.places$}{effort:>7}%").into(),
             if !picture.status.homed[number] {
                 "  not homed".yellow()
             } else {
@@ -167,26 +179,29 @@ fn facts(picture: &Picture) -> Vec<Line<'static>> {
     };
     let feed = match (speed(&frame.axes[..3]), speed(&frame.axes[3..])) {
         (0.0, rotary @ 1e-9..) => format!("{rotary:.2} °/s"),
-        (linear, _) => format!("{linear:.2} mm/s (F{:.0})", 60.0 * linear),
-    };
-    let mut lines = vec![row(
-        "Feed",
-        format!("{feed:<26}override {}%", controls.override_percent),
-    )];
-    lines.push(match (controls.activity, controls.step()) {
-        (Activity::Program | Activity::Lines, _) => row("Line", picture.status.line.to_string()),
-        (_, step) => {
-            let step = step.map_or("while the key is down".into(), |step| {
-                format!("steps of {step}")
-            });
-            row(
-                "Jog",
-                format!("{step:<26}speed {}%", controls.speed_percent()),
-            )
+        (linear, _) => {
+            let (linear, unit) = (linear / picture.units.size(0), picture.units.symbol(0));
+            format!("{linear:.2} {unit}/s (F{:.0})", 60.0 * linear)
         }
+    };
+    let [percent, rapids, spindle] = controls.percents();
+    let overrides = format!("override {percent}%   rapids {rapids}%   spindle {spindle}%");
+    let mut lines = vec![row("Feed", format!("{feed:<26}{overrides}"))];
+    let runs = |activity| matches!(activity, Activity::Program | Activity::Lines);
+    let is_in_gcode = runs(controls.activity) || controls.left.is_some();
+    let step = (controls.step_of(0)).map_or("while the key is down".into(), |step| {
+        format!("steps of {}", picture.units.shown(0, step))
     });
+    let jog = format!("{step:<26}speed {}%", controls.speed_percent());
+    lines.push(
+        match (is_in_gcode, controls.is_paused || controls.left.is_some()) {
+            (true, false) => row("Line", picture.status.line.to_string()),
+            (true, true) => row("Line", format!("{:<8} jog {jog}", picture.status.line)),
+            (false, _) => row("Jog", jog),
+        },
+    );
     lines.push(row("Outputs", listed(outputs(frame.outputs))));
-    let inputs = readout::active_inputs(&picture.status.switches, picture.present);
+    let inputs = readout::active_inputs(&picture.status, picture.present);
     lines.push(row("Inputs", listed(inputs)));
     lines.push(match picture.status.fault {
         _ if picture.status.lost.is_some() => row("Fault", "out of reach".into()).red().bold(),

@@ -8,17 +8,16 @@ use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 pub use controls::Request;
-use controls::{Activity, Controls};
+use controls::{Activity, Controls, Wish};
 use draw::Picture;
 use screen::Screen;
-use truefeed_controller::{Controller, Event, Pending, Prompt, Stream, Unfinished};
+use truefeed_controller::{Controller, Event, Pending, Prompt, State, Stream, Unfinished};
 use truefeed_driver::{Selection, Signal};
 use truefeed_files::Problem;
-use truefeed_machine::Machine;
+use truefeed_machine::{Machine, Units};
 
 use crate::device::Device;
 use crate::interrupt::Interrupt;
-use crate::keyboard;
 
 const DRAW_EVERY: Duration = Duration::from_millis(40);
 /// The longest that a key waits.
@@ -36,8 +35,10 @@ pub struct View {
     events: Stream<Event>,
     drawn_at: Option<Instant>,
     prompt: Option<Prompt>,
-    /// The hold and the override that the controller has been told of.
-    told: (bool, u8),
+    /// The overrides that the controller has been told of.
+    told: [u8; 3],
+    /// What is being done while G-code is held.
+    errand: Option<Pending<Vec<Problem>>>,
 }
 
 impl View {
@@ -83,12 +84,16 @@ impl View {
             .axes
             .each_ref()
             .map(|axis| Some(axis.as_ref()?.max_velocity));
-        let controls = Controls::new(activity, velocities, Instant::now());
+        let mut controls = Controls::new(activity, velocities, Instant::now());
+        if machine.readouts == Units::Inch {
+            controls.step_in_inches();
+        }
         let failed = |error| Problem::error(format!("cannot use the terminal: {error}"));
         Ok(Self {
             interrupt: Interrupt::watch()?.with_quit()?,
             screen: Screen::take().map_err(failed)?,
-            told: (controls.is_held, controls.override_percent),
+            told: controls.percents(),
+            errand: None,
             picture: Picture::new(format!("{title} on {device}"), machine, controls),
             events: controller.subscribe(),
             controller: controller.clone(),
@@ -128,10 +133,36 @@ impl View {
             self.refresh();
             if let Some(answer) = answer {
                 return answer;
-            } else if !has_cancelled && self.picture.controls.must_stop(Instant::now()) {
+            }
+            self.attend_errand();
+            let controls = &self.picture.controls;
+            if has_cancelled || !controls.must_stop(Instant::now()) {
+                continue;
+            } else if controls.left.is_some() && !controls.is_leaving {
+                self.controller.cancel_jog();
+            } else {
                 self.controller.cancel();
                 has_cancelled = true;
             }
+        }
+    }
+
+    fn attend_errand(&mut self) {
+        let controls = &mut self.picture.controls;
+        if let Some(Request::Jog(jog)) = controls.request.take() {
+            self.errand = Some(self.controller.jog(jog));
+        }
+        let Some(answer) = (self.errand.as_mut()).and_then(|it| it.wait_for(Duration::ZERO)) else {
+            return;
+        };
+        self.errand = None;
+        controls.come_back(Instant::now());
+        let problems = answer.unwrap_or_else(|unfinished| match unfinished {
+            Unfinished::Stopped { .. } => Vec::new(),
+            other => other.problems(),
+        });
+        for problem in problems {
+            self.say(&draw::sentence(&problem));
         }
     }
 
@@ -142,7 +173,7 @@ impl View {
 
     pub fn finish_request(&mut self, problems: &[Problem]) {
         self.picture.controls.become_idle(Instant::now());
-        (self.prompt, self.told.0) = (None, false);
+        (self.prompt, self.errand) = (None, None);
         for problem in problems {
             self.say(&draw::sentence(problem));
         }
@@ -169,7 +200,7 @@ impl View {
                 Some(Event::Prompt(prompt)) => {
                     self.prompt = Some(prompt);
                     self.picture.controls.waits_since = Some(Instant::now());
-                    let text = format!("{}. Press Enter to go on.", keyboard::task(prompt.action));
+                    let text = format!("{}. Press Enter to go on.", prompt.text());
                     self.say_at(prompt.line, &text);
                 }
                 Some(_) => {}
@@ -178,26 +209,30 @@ impl View {
         }
         if self.drawn_at.is_none_or(|at| at.elapsed() >= DRAW_EVERY) {
             self.picture.status = self.controller.status();
+            let controls = &mut self.picture.controls;
+            controls.is_paused =
+                self.picture.status.state == State::Held && controls.activity != Activity::Command;
             self.screen.show(self.picture.clone());
             self.drawn_at = Some(Instant::now());
         }
     }
 
     fn tell_controller(&mut self) {
-        let controls = &self.picture.controls;
-        let (was_held, percent) = self.told;
-        self.told = (controls.is_held, controls.override_percent);
-        match (was_held, controls.is_held) {
-            (false, true) => self.controller.hold(),
-            (true, false) => self.controller.resume(),
-            _ => {}
+        let (controls, controller) = (&mut self.picture.controls, &self.controller);
+        let is_open = |prompt: &Prompt| controller.status().prompt == Some(*prompt);
+        match (controls.wish.take(), self.prompt) {
+            (Some(Wish::Hold), _) => controller.hold(),
+            (Some(Wish::GoOn), Some(prompt)) if is_open(&prompt) => controller.go_on(prompt),
+            (Some(Wish::GoOn | Wish::Resume), _) => controller.resume(),
+            (Some(Wish::StopSpindle), _) => self.errand = Some(controller.pause_spindle(true)),
+            (None, _) => {}
         }
-        if percent != controls.override_percent {
-            let set = (self.controller).set_override(f64::from(controls.override_percent) / 100.0);
-            set.expect("the keys keep it in range");
-        }
-        if let Some(prompt) = self.prompt.take_if(|_| controls.waits_since.is_none()) {
-            self.controller.go_on(prompt);
+        if std::mem::replace(&mut self.told, controls.percents()) != self.told {
+            let [feed, rapid, spindle] = self.told.map(|percent| f64::from(percent) / 100.0);
+            (controller.set_override(feed))
+                .and(controller.set_rapid_override(rapid))
+                .and(controller.set_spindle_override(spindle))
+                .expect("the keys keep them in range");
         }
     }
 

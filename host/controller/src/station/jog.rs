@@ -2,12 +2,13 @@
 
 use truefeed_driver::{Bus, Cause, Switches};
 use truefeed_files::Problem;
-use truefeed_machine::Axis;
+use truefeed_machine::{Axis, Units};
 use truefeed_path::AXES;
 
+use super::Station;
 use super::straight::Target;
-use super::{Station, length};
 use crate::Unfinished;
+use crate::desk::Phase;
 use crate::unfinished::letter;
 
 /// The usual share of an axis's highest velocity, and the most while its place is not known.
@@ -18,6 +19,7 @@ const BACK_OFF_SPEED: f64 = 0.02;
 /// An axis this near to a soft limit is said to be at it.
 const AT_LIMIT_COUNTS: f64 = 5.0;
 
+// `truefeed-job` has a released twin, as a released type must stay in its crate.
 /// A straight move that an operator asks for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -46,6 +48,7 @@ impl<B: Bus> Station<'_, B> {
             let place = Place {
                 number,
                 axis: self.axis(number)?,
+                units: self.own.machine.readouts,
                 start: start[number],
                 is_known: survey.homed[number] || !self.own.machine.needs_homing(number),
             };
@@ -87,10 +90,13 @@ impl<B: Bus> Station<'_, B> {
 
     async fn make(&mut self, targets: &[Target]) -> Result<(), Unfinished> {
         self.arm().await?;
-        if self.own.machine.spindle.laser {
+        // A program that is jogged away from has darkened its laser, and keeps its other outputs.
+        let is_away = (self.desk()).is_some_and(|desk| desk.steering.phase == Phase::Errand);
+        if self.own.machine.spindle.laser && !is_away {
             self.switch_off().await?;
         }
         let segments = self.straight(targets).await?;
+        self.at_desk(|desk| desk.steering.lease.begin());
         self.feeder.travel(&segments, |_| Ok(false)).await
     }
 }
@@ -120,12 +126,17 @@ fn check_switches(jog: &Jog, switches: &Switches) -> Result<(), Unfinished> {
 struct Place<'a> {
     number: usize,
     axis: &'a Axis,
+    units: Units,
     start: f64,
     /// Its position can be compared with its travel.
     is_known: bool,
 }
 
 impl Place<'_> {
+    fn length(&self, value: f64) -> String {
+        self.units.text(self.number, value)
+    }
+
     /// Where it is to go, and whether a soft limit makes that short of what was asked.
     fn target(&self, jog: &Jog, value: f64) -> Result<(Target, bool), Unfinished> {
         let (number, name) = (self.number, letter(self.number));
@@ -159,9 +170,9 @@ impl Place<'_> {
         let position = wanted.clamp(low.min(self.start), high.max(self.start));
         let is_short = (position - wanted).abs() > 0.5 / self.axis.counts_per_unit;
         if is_short && !jog.stops_at_limit {
-            let [to, low, high] = [wanted, low, high].map(|value| length(number, value));
+            let [to, low, high] = [wanted, low, high].map(|value| self.length(value));
             let cause = format!("this jog takes {name} to {to}, outside its travel");
-            let at = length(number, self.start);
+            let at = self.length(self.start);
             return Err(Unfinished::refused(
                 cause,
                 format!("{name} is at {at}, and may go from {low} to {high}"),
@@ -182,7 +193,7 @@ impl Place<'_> {
 
     /// Says so if it has no soft limits, or goes slower than was asked.
     fn warning(&self, jog: &Jog, target: &Target) -> Option<Problem> {
-        let (name, speed) = (letter(self.number), length(self.number, target.speed));
+        let (name, speed) = (letter(self.number), self.length(target.speed));
         let cause = match self.is_known {
             false => format!(
                 "until it is homed, {name} goes slowly and has no soft limits (at most {speed}/s)"
@@ -204,7 +215,7 @@ impl Place<'_> {
                 format!("the card cannot tell which end {name} is at"),
                 format!(
                     "look at the machine, and back off by {} or less at a time",
-                    length(self.number, BLIND_BACK_OFF)
+                    self.length(BLIND_BACK_OFF)
                 ),
             )),
             _ => Ok(()),

@@ -1,9 +1,15 @@
 //! What can be done with a machine, and the rules for each.
 
+mod away;
 pub mod home;
 pub mod jog;
-pub mod run;
+mod panel;
+mod run;
+mod running;
+mod stored;
 pub mod straight;
+mod trail;
+mod way_back;
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -15,6 +21,7 @@ use truefeed_machine::{Axis, Machine};
 use truefeed_path::{AXES, Point};
 
 use crate::Unfinished;
+use crate::desk::{Desk, Phase};
 use crate::feeder::{Feeder, Heed, Next, Turn};
 use crate::link::Wake;
 use crate::memory::Memory;
@@ -230,6 +237,21 @@ impl<'a, B: Bus> Station<'a, B> {
         Ok(())
     }
 
+    /// A card that the caller owns has none.
+    fn desk(&mut self) -> Option<&mut Desk> {
+        self.feeder.attendant.desk()
+    }
+
+    fn at_desk(&mut self, act: impl FnOnce(&mut Desk)) {
+        if let Some(desk) = self.desk() {
+            act(desk);
+        }
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        self.at_desk(|desk| desk.enter(phase));
+    }
+
     /// A card in real time does its waiting in the feeding loop.
     fn patience(&self) -> Duration {
         match self.feeder.attendant.is_real_time() {
@@ -265,6 +287,5 @@ pub fn require_homed(machine: &Machine, homed: [bool; AXES]) -> Result<(), Probl
 
 /// Such as `2.5 mm` or `90°`.
 fn length(axis: usize, value: f64) -> String {
-    let unit = if axis < 3 { " mm" } else { "°" };
-    format!("{}{unit}", (value * 1e4).round() / 1e4 + 0.0)
+    truefeed_machine::Units::Mm.text(axis, value)
 }

@@ -1,91 +1,22 @@
 //! Admitting G-code, and feeding the card with its cues.
 
-use std::collections::VecDeque;
-
 use truefeed_driver::{Bus, Trigger};
 use truefeed_files::Problem;
-use truefeed_gcode::{InputWait, Offsets, ToolTable, Units, Until};
+use truefeed_gcode::{InputWait, Until};
 use truefeed_machine::Machine;
-use truefeed_path::{Action, Outputs, Point, Segment, Spindle};
+use truefeed_path::{Action, Outputs, Segment, Spindle};
 
+use super::running::Running;
 use super::{Station, require_homed};
-use crate::Unfinished;
-use crate::feeder::{Attendant, Heed, Next, Turn};
+use crate::desk::Phase;
+use crate::feeder::{Heed, Next, Turn};
 use crate::supply::{Report, Supply};
 use crate::unfinished::letter;
 use crate::work::{Cue, Demands, Work};
+use crate::{Probed, Run, Unfinished};
 
-/// Beyond this many, messages are shown before the machine reaches them.
-const MOST_WAITING_MESSAGES: usize = 1000;
 /// Cues that move nothing must not keep the loop from the card.
 const MOST_CUES_IN_A_TURN: usize = 4096;
-
-/// What became of G-code that was admitted.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Run {
-    /// Whether all of it ran, and why not.
-    pub ending: Result<(), Unfinished>,
-    /// The command at the end. If the card went out of reach, it is that at the start.
-    pub end: Point,
-    /// How often the card braked for want of segments.
-    pub underruns: u32,
-    /// The frames of telemetry that the card had no room for.
-    pub dropped_frames: u32,
-    /// Its warnings, if it ran to its end. Probing may have changed them from the check's.
-    pub warnings: Vec<Problem>,
-    /// The work offsets as of the last line that is sure to have run, if it changed them.
-    pub offsets: Option<Offsets>,
-    /// Likewise the tool table.
-    pub tools: Option<ToolTable>,
-    units: Units,
-}
-
-/// Which of a run's changes may be written to the machine's files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Keeping {
-    /// For a simulation, which must not change what a real machine will cut by.
-    Nothing,
-    /// For a simulation that has a file of offsets to itself.
-    Offsets,
-    /// For a real machine.
-    OffsetsAndTools,
-}
-
-impl Run {
-    /// Writes what it changed to the files that `machine` names, and gives what went amiss.
-    pub fn save(&self, machine: &Machine, keeping: Keeping) -> Vec<Problem> {
-        let mut problems = Vec::new();
-        if let (Some(path), Some(offsets)) = (&machine.gcode.offsets, &self.offsets) {
-            if keeping != Keeping::Nothing {
-                problems.extend(offsets.write(path).err());
-            } else if path.exists() {
-                let warning =
-                    Problem::warning("a simulated run leaves these work offsets as they were")
-                        .in_file(path)
-                        .with_cure("to keep the program's changes, name a file with --offsets");
-                problems.push(warning);
-            }
-        }
-        if let (Some(path), Some(tools)) = (&machine.gcode.tool_table, &self.tools)
-            && keeping == Keeping::OffsetsAndTools
-        {
-            problems.extend(tools.write(path, self.units).err());
-        }
-        problems
-    }
-}
-
-/// A run that is under way.
-struct Running {
-    supply: Supply,
-    /// The planned time of all that has been pushed.
-    pushed_s: f64,
-    outputs: Outputs,
-    /// Each with the planned time at which it is due, and its line.
-    messages: VecDeque<(f64, u32, String)>,
-}
 
 impl<B: Bus> Station<'_, B> {
     pub(crate) async fn run(&mut self, mut work: Box<dyn Work>) -> Result<Run, Unfinished> {
@@ -106,25 +37,18 @@ impl<B: Bus> Station<'_, B> {
     /// Runs work that has been admitted. Once it has begun, whatever ends it is in the [`Run`].
     pub async fn perform(&mut self, work: Box<dyn Work>, what: Demands) -> Result<Run, Unfinished> {
         let (before, known) = (self.feeder.card.status()?, self.own.memory.settings.clone());
-        let mut run = Run {
-            ending: Ok(()),
-            end: self.position().await?,
-            underruns: 0,
-            dropped_frames: 0,
-            warnings: Vec::new(),
-            offsets: None,
-            tools: None,
-            units: known.units,
-        };
+        let mut run = Run::at(self.position().await?, known.units);
         let mut must_switch_off = true;
         match self.follow(work, what.is_typed).await {
             Ok((warnings, outputs)) => {
                 let found = warnings.map(|found| found.into_iter().chain(what.lasting).collect());
                 run.warnings = found.unwrap_or(what.warnings);
                 must_switch_off = !what.is_typed && is_on(outputs);
+                self.own.memory.outputs = outputs;
             }
             Err(unfinished) => run.ending = Err(unfinished),
         }
+        self.enter(Phase::Bound);
         let is_lost = (run.ending.as_ref()).is_err_and(|ending| ending.loss().is_some());
         let wound_down = async {
             if must_switch_off {
@@ -142,9 +66,7 @@ impl<B: Bus> Station<'_, B> {
         if let Err(unfinished) = &run.ending {
             self.note(unfinished);
         }
-        let now = &self.own.memory.settings;
-        run.offsets = (now.offsets != known.offsets).then(|| now.offsets.clone());
-        run.tools = now.tools.clone().filter(|_| now.tools != known.tools);
+        run.note_changes(&known, &self.own.memory.settings);
         Ok(run)
     }
 
@@ -164,12 +86,8 @@ impl<B: Bus> Station<'_, B> {
             self.feeder.await_frame().await?;
         }
         let (outset, attendant) = (self.outset_anywhere().await?, &self.feeder.attendant);
-        let mut running = Running {
-            supply: Supply::start(work, outset, attendant.is_real_time()),
-            pushed_s: 0.0,
-            outputs: Outputs::default(),
-            messages: VecDeque::new(),
-        };
+        let supply = Supply::start(work, outset, attendant.is_real_time());
+        let mut running = Running::new(supply, &self.own.machine, self.own.memory.outputs);
         loop {
             let cue = self.stream(&mut running).await?;
             if let Cue::Halt(unfinished) = cue {
@@ -177,14 +95,30 @@ impl<B: Bus> Station<'_, B> {
             }
             self.drain(&mut running).await?;
             match cue {
-                Cue::Action(line, action) => self.pause(line, action).await?,
+                Cue::Segment(segment) => {
+                    self.require_speed(&mut running, segment.line).await?;
+                    running.push(segment, self.feeder.card)?;
+                }
+                Cue::Action(line, action) => self.pause(&mut running, line, action).await?,
                 Cue::Probe(segments) => {
+                    let line = segments.first().map_or(0, |first| first.line);
+                    self.require_speed(&mut running, line).await?;
                     running.pushed_s += segments.iter().map(|it| it.duration_s).sum::<f64>();
-                    running.supply.report(self.probe(&segments).await?);
+                    let report = self.probe(&segments).await?;
+                    if let Report::Probe(trip, rest) = report {
+                        let (position, tripped) = (trip.unwrap_or(rest.position), trip.is_some());
+                        self.at_desk(|it| it.status.probe = Some(Probed { position, tripped }));
+                    }
+                    running.supply.report(report);
                     self.feeder.done_s = running.pushed_s;
                 }
                 Cue::Input(wait) => running.supply.report(self.await_input(wait).await?),
-                Cue::Settle(state) => self.own.memory.keep(state.0, state.1, state.2),
+                Cue::Settle(state) => {
+                    self.own.memory.keep(state.0, state.1, state.2);
+                    if let Some(desk) = self.feeder.attendant.desk() {
+                        desk.show_stored(&self.own.memory);
+                    }
+                }
                 Cue::End(warnings) => return Ok((warnings, running.outputs)),
                 _ => unreachable!("`stream` takes every cue that needs no rest"),
             }
@@ -194,59 +128,87 @@ impl<B: Bus> Station<'_, B> {
     /// Feeds the card up to the next cue that needs the machine at rest, and gives that cue.
     async fn stream(&mut self, running: &mut Running) -> Result<Cue, Unfinished> {
         let (patience, mut last) = (self.patience(), None);
-        let step = |turn: &mut Turn<B>| -> Result<Next, Unfinished> {
-            running.show(turn.done_s, turn.attendant);
+        let step = |running: &mut Running, turn: &mut Turn<B>| {
             for _ in 0..MOST_CUES_IN_A_TURN {
                 if !turn.card.wants_more() {
                     return Ok(Next::Pump);
                 }
-                match running.supply.next(patience) {
-                    None => break,
-                    Some(Cue::Segment(segment)) => {
-                        running.pushed_s += segment.duration_s;
-                        turn.card.push(&segment)?;
-                    }
-                    Some(Cue::Jump(line, to)) => turn.card.jump(to, line)?,
-                    Some(Cue::Outputs(outputs)) => {
-                        running.outputs = outputs;
-                        turn.card.set_outputs(outputs);
-                    }
-                    Some(Cue::Message(line, text)) => {
-                        running.messages.push_back((running.pushed_s, line, text));
-                        running.show(turn.done_s, turn.attendant);
-                    }
-                    cue => {
-                        last = cue;
-                        return Ok(Next::Done);
-                    }
+                let Some(cue) = running.supply.next(patience) else {
+                    break;
+                };
+                last = running.take(cue, turn)?;
+                if last.is_some() {
+                    return Ok(Next::Done);
                 }
             }
             Ok(Next::AwaitPlanner)
         };
-        self.feeder.feed(Heed::FaultsAndStops, step).await?;
+        self.on_path(running, step).await?;
         Ok(last.expect("the loop ends only on a cue"))
     }
 
     async fn drain(&mut self, running: &mut Running) -> Result<(), Unfinished> {
+        running.is_ended = true;
         self.feeder.card.end()?;
-        let step = |turn: &mut Turn<B>| -> Result<Next, Unfinished> {
-            running.show(turn.done_s, turn.attendant);
-            Ok(turn.until_idle())
-        };
-        self.feeder.feed(Heed::FaultsAndStops, step).await?;
+        (self.on_path(running, |_, turn| Ok(turn.until_idle()))).await?;
         self.feeder.done_s = running.pushed_s;
-        running.show(running.pushed_s, self.feeder.attendant);
+        running.come_to_rest(self.feeder.attendant);
         Ok(())
     }
 
-    async fn pause(&mut self, line: u32, action: Action) -> Result<(), Unfinished> {
+    async fn pause(
+        &mut self,
+        running: &mut Running,
+        line: u32,
+        action: Action,
+    ) -> Result<(), Unfinished> {
         self.feeder.line = line;
         self.feeder.attendant.ask(line, action);
-        let step = |turn: &mut Turn<B>| match turn.attendant.has_acted() {
+        let step = |_: &mut Running, turn: &mut Turn<B>| match turn.attendant.has_acted() {
             true => Ok(Next::Done),
             false => Ok(Next::AwaitOperator),
         };
-        self.feeder.feed(Heed::FaultsAndStops, step).await
+        self.on_path(running, step).await
+    }
+
+    /// Takes turns until `step` is done. Meanwhile the operator may hold the program and leave it.
+    async fn on_path(
+        &mut self,
+        running: &mut Running,
+        mut step: impl FnMut(&mut Running, &mut Turn<B>) -> Result<Next, Unfinished>,
+    ) -> Result<(), Unfinished> {
+        loop {
+            let mut is_left = false;
+            let turn = |turn: &mut Turn<B>| {
+                running.show(turn.done_s, turn.attendant);
+                let phase = running.phase(turn);
+                if let Some(desk) = turn.attendant.desk() {
+                    desk.enter(phase);
+                    is_left = desk.steering.errand.is_some();
+                }
+                match is_left {
+                    true => Ok(Next::Done),
+                    false => step(running, turn),
+                }
+            };
+            self.feeder.feed(Heed::FaultsAndStops, turn).await?;
+            if !is_left {
+                if running.creeps_since.is_none() {
+                    self.enter(Phase::Bound);
+                }
+                return Ok(());
+            }
+            self.leave_path(running).await?;
+        }
+    }
+
+    async fn require_speed(&mut self, running: &mut Running, line: u32) -> Result<(), Unfinished> {
+        if running.doubts_speed() {
+            self.feeder.line = line;
+            self.await_speed(line).await?;
+            running.trust_speed();
+        }
+        Ok(())
     }
 
     async fn probe(&mut self, segments: &[Segment]) -> Result<Report, Unfinished> {
@@ -302,19 +264,6 @@ impl<B: Bus> Station<'_, B> {
         };
         self.feeder.feed(Heed::FaultsAndStops, step).await?;
         Ok(Report::Input(found))
-    }
-}
-
-impl Running {
-    /// Shows the messages that the machine has reached, and tells the planner how far that is.
-    fn show<B>(&mut self, done_s: f64, attendant: &mut dyn Attendant<B>) {
-        self.supply.tell_progress(done_s);
-        while let Some((due_s, line, text)) = self.messages.front()
-            && (*due_s <= done_s || self.messages.len() > MOST_WAITING_MESSAGES)
-        {
-            attendant.message(*line, text);
-            self.messages.pop_front();
-        }
     }
 }
 

@@ -1,9 +1,13 @@
 //! The controller on the simulated card, whose time the tests give out.
 
+mod away;
+mod by_hand;
 mod experiments;
 mod gate;
 mod homing;
+mod inputs;
 mod lines;
 mod random;
 mod requests;
 mod shop;
+mod tool_change;

@@ -5,13 +5,13 @@ use std::ops::Range;
 use std::time::Duration;
 
 use rand::{Rng, SeedableRng, rngs::SmallRng};
-use truefeed_controller::{Pending, State, Status, Stream};
-use truefeed_driver::{Frame, Selection, Signal};
+use truefeed_controller::{Grip, Pending, State, Status, Stream};
+use truefeed_driver::Frame;
 use truefeed_job::{Job, LineSender, Lines, Program, Typed};
 use truefeed_sim::Simulator;
 use truefeed_tuning::{Lab, StepTest, Target};
 
-use crate::shop::{MACHINE, Shop, X, Z, jog};
+use crate::shop::{DOOR, HOLD, MACHINE, PANEL, SLOW, START, Shop, X, Z, jog};
 
 /// A count or two, a tick of homing at its latch speed, and a servo's error at rest.
 const TRUE_WITHIN: f64 = 0.05;
@@ -28,9 +28,11 @@ struct Sequence {
     recent: Vec<Frame>,
     open: Vec<Open>,
     sender: Option<LineSender>,
+    grip: Option<Grip>,
     /// Each axis's travel, widened to where it stood when it was last free to leave that.
     allowed: [[f64; 2]; 2],
-    states: Vec<State>,
+    /// Each with whether the tool was off its path.
+    states: Vec<(State, bool)>,
 }
 
 impl Sequence {
@@ -38,13 +40,13 @@ impl Sequence {
         let mut random = SmallRng::seed_from_u64(seed);
         let rate_hz = [500, 500, 1000, 2000][random.random_range(0..4)];
         let text = MACHINE.replace("rate_hz = 1000", &format!("rate_hz = {rate_hz}"));
+        let text = text + if random.random() { PANEL } else { "" };
         let shop = match random.random_bool(0.8) {
             true => Shop::homed(&text),
             false => Shop::new(&text),
         };
-        let everything = Selection::every(1).with([X, Z], &Signal::ALL);
         Self {
-            frames: shop.finish(shop.controller.record(everything)).unwrap(),
+            frames: shop.record(),
             allowed: [[-1.0, 5.0], [-5.0, 1.0]],
             seed,
             random,
@@ -52,6 +54,7 @@ impl Sequence {
             recent: Vec::new(),
             open: Vec::new(),
             sender: None,
+            grip: None,
             states: Vec::new(),
         }
     }
@@ -85,7 +88,13 @@ impl Sequence {
         let controller = self.shop.controller.clone();
         let axis = [X, Z][self.random.random_range(0..2)];
         let lines = Vec::from_iter((0..self.random.random_range(1..4)).map(|_| self.line()));
-        match self.random.random_range(0..22) {
+        // Few requests find a program held, so those that do are mostly for that.
+        let is_held = controller.status().state == State::Held && self.random.random_bool(0.6);
+        let kind = match is_held {
+            true => [0, 0, 14, 22][self.random.random_range(0..4)],
+            false => self.random.random_range(0..29),
+        };
+        match kind {
             0..=2 => {
                 // With no soft limits, a long jog would rightly end on a switch.
                 let most = if controller.status().homed[axis] {
@@ -95,7 +104,9 @@ impl Sequence {
                 };
                 let mut jog = jog(axis, self.random.random_range(-most..most));
                 jog.stops_at_limit = self.random.random();
-                self.ask(controller.jog(jog));
+                let (grip, jogging) = controller.jog_until_dropped(jog);
+                self.grip = Some(grip);
+                self.ask(jogging);
             }
             3 => self.ask(controller.home(None)),
             4 => self.ask(controller.home(Some(std::array::from_fn(|n| n == axis)))),
@@ -137,7 +148,41 @@ impl Sequence {
             17 => self.ask(controller.cancel()),
             18 => self.ask(controller.stop()),
             19 => self.ask(controller.drives_off()),
-            _ => self.ask(controller.reset()),
+            20 | 21 => self.ask(controller.reset()),
+            22 => {
+                let is_paused = self.random.random();
+                self.ask(controller.pause_spindle(is_paused));
+            }
+            23 if self.grip.take().is_some() => {}
+            23 => controller.cancel_jog(),
+            24 => {
+                (controller.set_rapid_override(self.random.random_range(0.2..1.0))).unwrap();
+                (controller.set_spindle_override(self.random.random_range(0.1..2.0))).unwrap();
+            }
+            25 => {
+                let mut offsets = (*controller.status().offsets).clone();
+                offsets.systems[0].origin[X] = self.random.random_range(-0.2..0.2);
+                self.ask(controller.set_offsets(offsets));
+            }
+            26 => self.ask(controller.retune(controller.machine().clone())),
+            _ => {
+                self.ask(controller.run(Typed::new(&lines.join("\n"))));
+                self.pass(25);
+                controller.hold();
+                self.pass(90);
+            }
+        }
+    }
+
+    /// Works the named inputs, on a machine that may have none.
+    fn press(&mut self) {
+        let levels = [0, HOLD, START, DOOR, SLOW][self.random.random_range(0..5)];
+        if self.shop.controller.status().lost.is_none() {
+            self.shop.set_inputs(levels);
+            if self.random.random() {
+                self.shop.pass(3);
+                self.shop.set_inputs(0);
+            }
         }
     }
 
@@ -178,7 +223,7 @@ impl Sequence {
             frames.into_iter().for_each(|frame| self.judge(frame));
         }
         let status = self.shop.controller.status();
-        self.states.push(status.state);
+        self.states.push((status.state, status.is_away));
         self.judge_travel(&status);
         if status.lost.is_none() && self.random.random_bool(0.3) {
             // A stepper that is off stays wherever a hand pushes it, but it must first have been on.
@@ -249,6 +294,10 @@ impl Sequence {
     fn conclude(&mut self) {
         let controller = self.shop.controller.clone();
         self.sender = None;
+        if controller.status().lost.is_some() {
+            self.shop.finish(controller.reset()).ok();
+        }
+        self.shop.set_inputs(0);
         if self.random.random() || controller.status().state == State::Experiment {
             self.ask(controller.cancel());
         }
@@ -294,12 +343,13 @@ impl Sequence {
 }
 
 /// Gives the states that its requests met.
-fn sequence(seed: u64) -> Vec<State> {
+fn sequence(seed: u64) -> Vec<(State, bool)> {
     let mut sequence = Sequence::new(seed);
     for _ in 0..sequence.random.random_range(3..14) {
-        match sequence.random.random_bool(0.1) {
-            true => sequence.inject(),
-            false => sequence.request(),
+        match sequence.random.random_range(0..10) {
+            0 => sequence.inject(),
+            1 => sequence.press(),
+            _ => sequence.request(),
         }
         let ticks = [0, 2, 10, 40, 90][sequence.random.random_range(0..5)];
         sequence.pass(ticks);
@@ -325,8 +375,9 @@ fn campaign(seeds: Range<u64>) {
     for state in [
         Off, Idle, Jogging, Homing, Running, Held, Experiment, Faulted,
     ] {
-        assert!(states.contains(&state), "no request met {state:?}");
+        assert!(states.contains(&(state, false)), "none met {state:?}");
     }
+    assert!(states.contains(&(Held, true)) && states.contains(&(Running, true)));
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! A small machine: a servo on X, and on Z a stepper with no encoder.
 
-use truefeed_controller::{Jog, Options, Run, Unfinished};
-use truefeed_job::Typed;
+use truefeed_controller::{Jog, Options, Pending, Run, Status, Stream, Unfinished};
+use truefeed_driver::{Frame, Selection, Signal};
+use truefeed_job::{Job, Program, Typed};
 use truefeed_machine::Machine;
 use truefeed_path::{AXES, Point};
 use truefeed_sim::{Rig, Simulator};
@@ -37,6 +38,20 @@ home = { search_velocity = 40, latch_velocity = 20, backoff = 0.5 }
 output = { kind = 'step' }
 ";
 
+/// The levels of the digital inputs on a machine with [`PANEL`].
+pub const HOLD: u8 = 1;
+pub const START: u8 = 2;
+pub const DOOR: u8 = 4;
+pub const SLOW: u8 = 8;
+
+pub const PANEL: &str = "
+[inputs]
+hold = { number = 0 }
+start = { number = 1 }
+door = { number = 2 }
+at_speed = { number = 3, active_low = true, timeout_s = 0.5 }
+";
+
 pub type Shop = Gate<Simulator>;
 
 impl Simulated for Simulator {
@@ -53,6 +68,10 @@ pub fn jog(axis: usize, distance: f64) -> Jog {
     let mut jog = Jog::default();
     (jog.axes[axis], jog.speed) = (Some(distance), Some(100.0));
     jog
+}
+
+pub fn drained(frames: &mut Stream<Vec<Frame>>) -> Vec<Frame> {
+    std::iter::from_fn(|| frames.try_next()).flatten().collect()
 }
 
 #[track_caller]
@@ -89,6 +108,30 @@ impl Shop {
 
     pub fn rig<T: Send + 'static>(&self, act: impl FnOnce(&mut Rig) -> T + Send + 'static) -> T {
         self.with(|simulator| act(simulator.rig_mut()))
+    }
+
+    pub fn set_inputs(&self, levels: u8) {
+        self.rig(move |rig| rig.digital_inputs = levels);
+    }
+
+    /// The frames from now on.
+    pub fn record(&self) -> Stream<Vec<Frame>> {
+        let everything = Selection::every(1).with([X, Z], &Signal::ALL);
+        self.finish(self.controller.record(everything)).unwrap()
+    }
+
+    pub fn start_program(&self, text: &str) -> Pending<Run> {
+        let (program, machine) = (
+            Program::from_text("part.nc", text),
+            self.controller.machine(),
+        );
+        self.controller
+            .run(Job::new(program, machine.clone()).unwrap())
+    }
+
+    #[track_caller]
+    pub fn until_status(&self, holds: impl Fn(&Status) -> bool) {
+        self.until(|| holds(&self.controller.status()));
     }
 
     pub fn truth(&self) -> Point {

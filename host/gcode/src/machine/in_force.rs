@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use truefeed_path::{Point, Spindle};
+use truefeed_path::{AXES, Point, Spindle};
 
 use super::Machine;
 use super::frame::Frame;
@@ -41,6 +41,14 @@ impl Modes {
     /// A machine position in work coordinates, in mm and degrees.
     pub fn to_work(&self, position: Point) -> Point {
         self.frame.to_work(position)
+    }
+
+    /// The machine position that these work coordinates, or distances along them, lead to.
+    pub fn aim(&self, from: Point, words: [Option<f64>; AXES], is_incremental: bool) -> Point {
+        match is_incremental {
+            true => self.frame.step(from, words),
+            false => self.frame.place(from, words),
+        }
     }
 
     /// The G and M codes. The motion comes first, and then the coordinate system.

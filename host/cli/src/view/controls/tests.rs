@@ -95,17 +95,34 @@ fn stray_text_and_missing_axes_move_nothing() {
 }
 
 #[test]
-fn a_program_can_be_held_and_slowed_but_not_jogged() {
+fn a_program_can_be_held_and_slowed_but_not_jogged_while_it_moves() {
     let mut keys = Keyboard::new(Activity::Program);
     keys.write("  q:>--");
     keys.press(KeyCode::Right, 0);
     let controls = &keys.controls;
-    assert!(controls.is_held && controls.request.is_none() && !controls.must_stop(keys.at(0)));
+    assert_eq!(controls.wish, Some(Wish::Hold));
+    assert!(controls.request.is_none() && !controls.must_stop(keys.at(0)));
     assert_eq!(controls.override_percent, 80);
     keys.write(&"+".repeat(50));
     assert_eq!(keys.controls.override_percent, 200);
     keys.press(KeyCode::Enter, 0);
-    assert!(!keys.controls.is_held);
+    assert_eq!(keys.controls.wish, Some(Wish::Resume));
+    keys.write(&format!("rrrR{}", "m".repeat(50)));
+    assert_eq!(keys.controls.percents(), [200, 25, 10]);
+}
+
+#[test]
+fn a_key_that_ends_a_jog_away_neither_stops_nor_resumes_the_program() {
+    let mut keys = Keyboard::new(Activity::Program);
+    keys.controls.is_paused = true;
+    keys.controls.step_in_inches();
+    keys.press(KeyCode::Right, 0);
+    assert_eq!(keys.jog().unwrap()[0], Some(0.254));
+    keys.press(KeyCode::Enter, 10);
+    assert!(keys.controls.must_stop(keys.at(10)) && keys.controls.wish.is_none());
+    keys.controls.come_back(keys.at(20));
+    assert!(!keys.controls.must_stop(keys.at(20)));
+    assert_eq!(keys.controls.activity, Activity::Program);
 }
 
 #[test]
@@ -115,9 +132,9 @@ fn only_a_fresh_enter_answers_a_prompt() {
     (90..900)
         .step_by(30)
         .for_each(|ms| keys.press(KeyCode::Enter, ms));
-    assert!(keys.controls.waits_since.is_some());
+    assert_eq!(keys.controls.wish, Some(Wish::Resume));
     keys.press(KeyCode::Enter, 2000);
-    assert!(keys.controls.waits_since.is_none());
+    assert_eq!(keys.controls.wish, Some(Wish::GoOn));
 }
 
 #[test]
