@@ -146,8 +146,13 @@ fn a_run_is_held_overridden_and_stopped_from_the_view() {
     let held = x(&tmux.screen());
     std::thread::sleep(Duration::from_millis(200));
     assert_eq!(x(&tmux.screen()), held);
+    tmux.press(&["PPage"]);
+    tmux.expect(&["OFF THE PATH", "Z 0.1000", "come back to the path"]);
+    tmux.press(&["r", "M"]);
+    tmux.expect(&["rapids 50% spindle 110%"]);
     tmux.press(&["Enter"]);
     tmux.until(|screen| x(screen) > held + 1.0);
+    tmux.expect(&["RUNNING", "Z 0.0000"]);
     tmux.press(&["C-c"]);
     tmux.expect_exit(1);
 

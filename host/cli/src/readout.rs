@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use truefeed_controller::Status;
 use truefeed_controller::inner::fault_name;
-use truefeed_driver::{Fault, Switches};
+use truefeed_driver::Fault;
 use truefeed_machine::Machine;
 use truefeed_path::{AXES, AXIS_NAMES};
 
@@ -13,7 +13,7 @@ use crate::outcome::Outcome;
 /// Adds the rows and keys that every command has which works a machine by hand.
 pub fn add_state(outcome: Outcome, machine: &Machine, status: &Status) -> Outcome {
     let present = machine.axes.each_ref().map(Option::is_some);
-    let (position, inputs) = (status.position(), active_inputs(&status.switches, present));
+    let (position, inputs) = (status.position(), active_inputs(status, present));
     let work = status.work_position.unwrap_or(position);
     let mut outcome = outcome.row("Position", checked::position(machine, position));
     if work != position {
@@ -46,7 +46,8 @@ pub fn add_state(outcome: Outcome, machine: &Machine, status: &Status) -> Outcom
 }
 
 /// Such as `limit_x` and `probe`.
-pub fn active_inputs(switches: &Switches, present: [bool; AXES]) -> Vec<String> {
+pub fn active_inputs(status: &Status, present: [bool; AXES]) -> Vec<String> {
+    let switches = &status.switches;
     let of_axes = [
         ("limit", switches.limit),
         ("home", switches.home),
@@ -59,6 +60,7 @@ pub fn active_inputs(switches: &Switches, present: [bool; AXES]) -> Vec<String> 
         active.extend(axes.map(|n| format!("{name}_{}", AXIS_NAMES[n])));
     }
     active.extend(switches.probe.then(|| "probe".into()));
+    active.extend(status.signals.active().map(str::to_owned));
     active
 }
 

@@ -20,6 +20,11 @@ pub trait Attendant<B> {
     /// If not, the card's time stands still while the host is busy.
     fn is_real_time(&self) -> bool;
 
+    /// The controller's own, through which the operator steers.
+    fn desk(&mut self) -> Option<&mut crate::desk::Desk> {
+        None
+    }
+
     fn frames(&mut self, _frames: &[Frame]) {}
 
     fn message(&mut self, _line: u32, _text: &str) {}
@@ -236,9 +241,15 @@ impl<'a, B: Bus> Feeder<'a, B> {
         let step = |turn: &mut Turn<B>| match require_drives(turn.survey) {
             // The card has switched them off itself.
             Err(_) => Ok(Next::Done),
+            Ok(()) if turn.survey.panel.halted => Ok(Next::Done),
             Ok(()) => Ok(turn.until_idle()),
         };
-        self.feed(Heed::Nothing, step).await
+        self.feed::<Unfinished>(Heed::Nothing, step).await?;
+        // A card that the door or the hold button has halted runs no record.
+        if self.card.panel()?.halted {
+            self.card.switch_off().await?;
+        }
+        Ok(())
     }
 
     /// Puts the card back as it was before an experiment. Drives that are on keep holding.

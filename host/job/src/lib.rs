@@ -36,7 +36,7 @@ mod travel;
 
 pub use charts::{Burn, PlanCharts, RunCharts};
 pub use check::Summary;
-pub use feed::{Checked, LineSender, Lines, Typed};
+pub use feed::{Checked, LineCheck, LineSender, Lines, Receipt, Taken, Typed, Verdict};
 pub use job::Job;
 pub use plan::Plan;
 pub use program::Program;

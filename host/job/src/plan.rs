@@ -27,6 +27,8 @@ pub struct Plan {
     pub(crate) first_outputs: Outputs,
     threads: Threads,
     stages: Stages,
+    /// Only a run keeps one.
+    pub(crate) modes: Option<crate::feed::ModeTrail>,
     errors: VecDeque<Problem>,
     /// The interpreter has nothing more.
     is_read: bool,
@@ -52,6 +54,7 @@ impl Plan {
             governor,
             threads,
             stages: Stages::default(),
+            modes: None,
             errors: VecDeque::new(),
             is_read: false,
             earlier_lines: None,
@@ -143,6 +146,9 @@ impl Plan {
 
     fn take(&mut self, mut step: Step) {
         step.line += self.earlier_lines.unwrap_or(0);
+        if let Some(modes) = &mut self.modes {
+            modes.note(&step, &self.interpreter);
+        }
         let line = step.line;
         if let Command::Move(motion) = &mut step.command
             && self.machine.galvo.is_some()

@@ -23,6 +23,7 @@ mod gains;
 mod galvo;
 mod homing;
 mod idle;
+mod inputs;
 mod kinematics;
 mod machine;
 #[doc(hidden)] // The set-up file of `truefeed-turning` is read in the same way.
@@ -41,6 +42,7 @@ pub use axis::Axis;
 pub use dialect::Dialect;
 pub use drive::Drive;
 pub use homing::Homing;
+pub use inputs::Inputs;
 pub use kinematics::Kinematics;
 pub use machine::Machine;
 pub use simulator::Simulator;

@@ -35,6 +35,8 @@ pub struct Machine {
     pub galvo: Option<GalvoSetup>,
     /// Its spindle or laser.
     pub spindle: Spindle,
+    /// The inputs that have a job of their own.
+    pub inputs: crate::Inputs,
     /// How it reads programs.
     pub gcode: Dialect,
     /// The pins that belong to no axis.
@@ -127,6 +129,7 @@ impl Machine {
                 idle::warn_of_spindle(s, &spindle);
                 spindle
             }),
+            inputs: file.table("inputs", crate::Inputs::read),
             gcode: file.table("gcode", |s| {
                 let mut dialect = Dialect::read(s);
                 dialect.inches |= units == Units::Inch && !s.gives("units");
@@ -175,6 +178,7 @@ impl Machine {
         setup.spindle_counts_per_turn = self.spindle.counts_per_rev.map_or(0.0, f64::from);
         setup.spindle_loop_s = self.spindle.tracking_s;
         setup.wiring = self.wiring;
+        setup.panel = self.inputs.panel;
         setup.hold_reserve = Self::HOLD_RESERVE;
         setup
     }

@@ -1,9 +1,11 @@
 //! A job as work for the controller: whole programs, typed lines and lines as they arrive.
 
 mod lines;
+mod modes;
 mod supplier;
 
-pub use lines::{LineSender, Lines};
+pub use lines::{LineCheck, LineSender, Lines, Receipt, Taken, Verdict};
+pub(crate) use modes::ModeTrail;
 use supplier::Supplier;
 use truefeed_controller::inner::{Cues, Demands, Halt, Locator, Outset, Work};
 use truefeed_controller::{Controller, Unfinished};

@@ -77,7 +77,9 @@ impl<'a> Supplier<'a> {
 
     /// Has the controller keep what the lines so far have set, once they have run.
     pub fn settle(&mut self) -> Result<(), Halt> {
+        self.main.plan.modes = Some(Default::default());
         let interpreter = self.main.plan.interpreter();
+        self.cues.send(Cue::Modes(Box::new(interpreter.modes())))?;
         let session = self.job.session.as_ref().map(|_| interpreter.session());
         let state = (interpreter.offsets(), interpreter.tools().clone(), session);
         self.cues.send(Cue::Settle(Box::new(state)))
@@ -96,6 +98,11 @@ impl<'a> Supplier<'a> {
         while goes_on {
             let item = self.main.next()?;
             goes_on = item.is_some();
+            if let (Some(Item::Segment(segment)), Some(modes)) = (&item, &mut self.main.plan.modes)
+                && let Some(modes) = modes.reach(segment.line)
+            {
+                self.cues.send(Cue::Modes(modes))?;
+            }
             if let Some(item) = item {
                 self.laser.pass(item, &mut items);
             }
