@@ -12,10 +12,11 @@ use truefeed_sim::{Kept, Simulator, Witness};
 use crate::lathe::Chuck;
 use crate::links;
 use crate::outcome::Failure;
+use crate::served::Note;
 
 #[derive(clap::Args)]
 pub struct DeviceOptions {
-    /// `sim`; `sim:FILE`, which keeps its state between commands; or a real card's address
+    /// `sim`; `sim:FILE`, which keeps its state between commands; a real card's address; or a server's link
     #[arg(long, value_name = "D", default_value = "sim", value_parser = Device::parse)]
     pub device: Device,
 }
@@ -26,6 +27,8 @@ pub enum Device {
     /// A simulated machine whose state is in this file.
     Kept(PathBuf),
     Real(String),
+    /// Whatever the server at this link has.
+    Served(String),
 }
 
 /// What a command wants of its controller.
@@ -36,6 +39,8 @@ pub struct Wishes {
     pub is_watched: bool,
     /// Nobody answers prompts, even at a terminal.
     pub is_unattended: bool,
+    /// A server's clients answer them, even with no terminal.
+    pub is_served: bool,
     /// A simulated machine cuts whatever is put in this.
     pub chuck: Option<Chuck>,
     /// And tells this where it truly is.
@@ -50,6 +55,9 @@ impl Device {
         {
             return Ok(Self::Kept(file.into()));
         }
+        if text.contains("://") {
+            return Ok(Self::Served(text.trim().into()));
+        }
         let text = text.trim().to_lowercase();
         if text == "sim" {
             Ok(Self::Simulator)
@@ -62,6 +70,14 @@ impl Device {
 
     pub fn is_real(&self) -> bool {
         matches!(self, Self::Real(_))
+    }
+
+    /// The link of the server that has this device, if one has.
+    pub fn server(&self) -> Option<String> {
+        match self {
+            Self::Served(link) => Some(link.clone()),
+            _ => Note::find(self),
+        }
     }
 
     /// A kept simulator has work offsets of its own, since a real part is cut by the machine's.
@@ -81,7 +97,7 @@ impl Device {
     /// Which of a run's changes go to the files of a machine that has been [fitted](Self::fit).
     pub fn keeping(&self) -> Keeping {
         match self {
-            Self::Simulator => Keeping::Nothing,
+            Self::Simulator | Self::Served(_) => Keeping::Nothing,
             Self::Kept(_) => Keeping::Offsets,
             Self::Real(_) => Keeping::OffsetsAndTools,
         }
@@ -89,7 +105,11 @@ impl Device {
 
     /// Whoever is at the terminal answers the controller's prompts.
     pub fn start(&self, machine: Machine, mut wishes: Wishes) -> Result<Controller, Failure> {
-        wishes.options.is_attended = io::stdin().is_terminal() && !wishes.is_unattended;
+        if self.server().is_some() {
+            return Err(taken().into());
+        }
+        let has_operator = io::stdin().is_terminal() && !wishes.is_unattended;
+        wishes.options.is_attended = has_operator || wishes.is_served;
         let (device, options) = (self.clone(), wishes.options.clone());
         let open = move |machine: &Machine| {
             let link = device.open(machine, &wishes)?;
@@ -115,6 +135,7 @@ impl Device {
         Ok(match self {
             Self::Simulator => Link::simulated(simulator()).homed(),
             Self::Real(address) => Link::real(links::open(address)?),
+            Self::Served(_) => return Err(taken()),
             Self::Kept(path) => {
                 let mut kept = Kept::open(path, machine, simulator())?;
                 if wishes.options.only_looks && kept.is_rescaled() {
@@ -129,12 +150,19 @@ impl Device {
     }
 }
 
+fn taken() -> Problem {
+    Problem::error("a server has this card, and this command needs it to itself")
+        .with_cure("use the server's page, or end the server")
+}
+
 impl fmt::Display for Device {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Simulator => write!(out, "sim"),
             Self::Kept(path) => write!(out, "sim:{}", path.display()),
             Self::Real(address) => write!(out, "{address}"),
+            // Its query is a secret.
+            Self::Served(link) => write!(out, "{}", link.split('?').next().unwrap_or_default()),
         }
     }
 }

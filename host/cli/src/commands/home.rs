@@ -3,6 +3,7 @@
 use serde_json::{Map, json};
 use truefeed_controller::Homing;
 use truefeed_path::{AXES, AXIS_NAMES};
+use truefeed_server::wire;
 
 use crate::bystander::Bystander;
 use crate::checked::{coordinate, letter};
@@ -34,6 +35,10 @@ impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
         if !self.at.is_empty() {
             let positions = words::values(&self.at.join(" "))?;
+            if let Some(mut served) = self.station.served()? {
+                let problems = served.order("home/at", wire::Place::from(positions))?;
+                return served.conclude(Outcome::default(), problems);
+            }
             return self.station.operate(Wishes::default(), |controller| {
                 controller.home_at(positions).wait()?;
                 Ok(outcome(Homing::default()))
@@ -41,6 +46,10 @@ impl Args {
         }
         let named = std::array::from_fn(|n| self.axes.iter().any(|axes| axes[n]));
         let axes = (!self.axes.is_empty()).then_some(named);
+        if let Some(mut served) = self.station.served()? {
+            let problems = served.order("home", wire::Home::from(axes))?;
+            return served.conclude(Outcome::default(), problems);
+        }
         self.station.operate(Wishes::default(), |controller| {
             let homing = Bystander::new(controller)?.attend(controller.home(axes))?;
             Ok(outcome(homing))

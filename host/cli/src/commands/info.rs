@@ -1,9 +1,9 @@
 //! `truefeed info`.
 
 use serde_json::json;
-use truefeed_driver::Info;
+use truefeed_server::wire::Card;
 
-use crate::device::{Device, Wishes};
+use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
 use crate::station::StationOptions;
 
@@ -19,33 +19,24 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
+        if let Some(served) = self.station.served()? {
+            return served.conclude(describe(&served.status()?.card), Vec::new());
+        }
         let mut wishes = Wishes::default();
         wishes.options.only_looks = true;
         self.station.operate(wishes, |controller| {
-            let mut outcome = gateware(&self.station.device.device, controller.info());
-            let rate_hz = controller.rate_hz();
-            outcome.json.insert("rate_hz".into(), rate_hz.into());
-            Ok(outcome.row("Tick rate", format!("{rate_hz:.0} Hz")))
+            let device = self.station.device.device.to_string();
+            Ok(describe(&Card::new(device, controller)))
         })
     }
 }
 
-fn gateware(device: &Device, info: &Info) -> Outcome {
-    let version = format!("{}.{}", info.version.0, info.version.1);
-    let megahertz = f64::from(info.clock_hz) / 1e6;
-    Outcome::new(json!({
-        "device": device.to_string(),
-        "gateware": {
-            "version": version,
-            "axes": info.axes,
-            "clock_hz": info.clock_hz,
-            "queue_words": info.queue_words,
-            "telemetry_words": info.telemetry_words,
-        },
-    }))
-    .row("Device", device)
-    .row(
-        "Gateware",
-        format!("version {version}, {} axes, {megahertz} MHz", info.axes),
-    )
+fn describe(card: &Card) -> Outcome {
+    let (version, axes) = (&card.gateware.version, card.gateware.axes);
+    let megahertz = f64::from(card.gateware.clock_hz) / 1e6;
+    let gateware = format!("version {version}, {axes} axes, {megahertz} MHz");
+    Outcome::new(json!(card))
+        .row("Device", &card.device)
+        .row("Gateware", gateware)
+        .row("Tick rate", format!("{:.0} Hz", card.rate_hz))
 }

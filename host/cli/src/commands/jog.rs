@@ -1,6 +1,7 @@
 //! `truefeed jog`.
 
 use truefeed_controller::Jog;
+use truefeed_server::wire;
 
 use crate::bystander::Bystander;
 use crate::device::Wishes;
@@ -40,6 +41,10 @@ impl Args {
         let mut jog = Jog::default();
         jog.axes = words::values(&self.words.join(" "))?;
         (jog.is_absolute, jog.speed, jog.backs_off) = (self.to, self.speed, self.back_off);
+        if let Some(mut served) = self.station.served()? {
+            let problems = served.order("jog", wire::Jog::from(jog))?;
+            return served.conclude(Outcome::default(), problems);
+        }
         self.station.operate(Wishes::default(), |controller| {
             let warnings = Bystander::new(controller)?.attend(controller.jog(jog))?;
             Ok(Outcome::default().warn(warnings))

@@ -23,6 +23,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
+        if let Some(mut served) = self.station.served()? {
+            let (fault, mut problems) = (served.status()?.readout.fault, Vec::new());
+            if self.off {
+                problems = served.order("drives", json!({ "on": false }))?;
+            }
+            problems.extend(served.order("reset", json!({}))?);
+            let cleared = json!({ "cleared": fault.map(|fault| fault.name) });
+            return served.conclude(Outcome::new(cleared), problems);
+        }
         self.station.operate(Wishes::default(), |controller| {
             let fault = controller.status().fault;
             if self.off {

@@ -1,0 +1,131 @@
+//! The other commands, while a server has the card.
+
+use std::os::unix::fs::PermissionsExt;
+
+use rustix::process::{Pid, Signal, kill_process};
+use serde_json::Value;
+
+use super::rig::{ENDLESS, Server, column};
+use crate::support::{Scratch, assert_near, assert_refused, command, json, truefeed};
+
+#[test]
+fn commands_that_name_a_served_device_work_through_its_server() {
+    let scratch = Scratch::new();
+    let device = format!("sim:{}", scratch.path("mill.sim"));
+    let mut server = Server::start(&["--device", &device]);
+    let with = |args: &[&str]| json(&[args, &["--device", &device]].concat());
+    let note = std::fs::metadata(scratch.path("mill.sim.server")).unwrap();
+    assert_eq!(note.permissions().mode() & 0o077, 0);
+
+    assert_eq!(with(&["info"])["homed"]["x"], false);
+    assert_refused(&["mdi", "G0 X1", "--device", &device], &["homed"]);
+    with(&["home", "--at", "X1", "Y2", "Z3"]);
+    assert_near(&with(&["jog", "X1"])["position"]["x"], 2.0, 0.002);
+    assert_near(
+        &with(&["mdi", "G0 Y4", "G10 L20 P1 Y0"])["work_position"]["y"],
+        0.0,
+        1e-6,
+    );
+    assert_near(&server.get("status")["position"]["y"], 4.0, 1e-6);
+    assert_eq!(with(&["reset", "--off"])["drives_on"], false);
+    assert_refused(&["step", "--device", &device], &["a server has this card"]);
+    assert_refused(
+        &["serve", "--listen", "127.0.0.1:0", "--device", &device],
+        &["a server has"],
+    );
+    assert_refused(
+        &["info", "--device", &device, "--rate", "2000"],
+        &["--rate"],
+    );
+    let other = scratch.write("other.toml", "");
+    assert_refused(
+        &["jog", "X1", "--device", &device, "--machine", &other],
+        &["demonstration"],
+    );
+
+    // What a crash leaves behind misleads nobody.
+    assert_eq!(server.end(Signal::KILL), None);
+    assert!(scratch.has("mill.sim.server"));
+    assert_eq!(with(&["info"])["state"], Value::Null);
+}
+
+#[test]
+fn run_through_a_link_gives_the_keys_and_the_trace_of_a_run() {
+    let (server, scratch) = (Server::start(&[]), Scratch::new());
+    let program = scratch.write("part 1.nc", "G1 X3 F600\n(MSG, halfway)\nT1 M6\nG1 Y2\nM2");
+    let trace = scratch.path("run.csv");
+    let run = truefeed(&[
+        "run",
+        &program,
+        "--device",
+        &server.url,
+        "--trace",
+        &trace,
+        "--json",
+    ]);
+    assert!(run.stderr.contains("line 2: halfway"), "{run:?}");
+    assert!(!(run.stderr + &run.stdout).contains(&server.token));
+    let (served, own): (Value, _) = (
+        serde_json::from_str(&run.stdout).unwrap(),
+        json(&["run", &program]),
+    );
+    for key in [
+        "duration_s",
+        "warnings",
+        "fault",
+        "tools",
+        "rate_hz",
+        "underruns",
+    ] {
+        assert_eq!(served[key], own[key], "{key}");
+    }
+    assert_near(&served["end"]["x"], 3.0, 1e-6);
+    assert!(
+        ["ticks", "wall_s", "clocks_per_tick"]
+            .iter()
+            .all(|key| served[key].is_number())
+    );
+
+    let csv = scratch.read("run.csv");
+    assert!(csv.starts_with("t,line,x_cmd,x_vel,x_pos,x_out,y_cmd"));
+    let mut times = column(&csv, "t").into_iter().zip(0..);
+    assert!(times.all(|(time, row)| (time - f64::from(row) / 1000.0).abs() < 1e-9));
+    for (name, distance) in [("x_vel", 3.0), ("y_vel", 2.0)] {
+        let velocities = column(&csv, name);
+        assert!((velocities.iter().sum::<f64>() / 1000.0 - distance).abs() < 0.002);
+        assert_eq!(
+            (velocities[0], velocities[velocities.len() - 1]),
+            (0.0, 0.0)
+        );
+    }
+
+    let broken = scratch.write("broken.nc", "G0 X1\nG2 X20 R1 F100\nM2");
+    assert_refused(&["run", &broken, "--device", &server.url], &["broken.nc:2"]);
+    assert_refused(
+        &["run", &program, "--device", &server.url, "--kmv", "4"],
+        &["--kmv"],
+    );
+    let wrong = server.url.replace(&server.token, "0123456789abcdef");
+    assert_refused(&["info", "--device", &wrong], &["token"]);
+}
+
+#[test]
+fn ctrl_c_brakes_the_servers_job() {
+    let (server, scratch) = (Server::start(&[]), Scratch::new());
+    let program = scratch.write("long.nc", format!("{ENDLESS}\nM2"));
+    let mut run = command(&["run", &program, "--device", &server.url, "--json"]);
+    let run = run.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    server.until_moving();
+    assert_refused(
+        &["jog", "Y1", "--device", &server.url],
+        &["another client drives"],
+    );
+    kill_process(Pid::from_child(&run), Signal::INT).unwrap();
+    let output = run.wait_with_output().unwrap();
+    let told: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(
+        (output.status.code(), told["stopped_at_line"].as_u64()),
+        (Some(1), Some(1))
+    );
+    assert_eq!(server.get("status")["state"], "idle");
+}
