@@ -23,6 +23,7 @@ mod monitor;
 mod operating;
 mod probing;
 mod run;
+mod serve;
 mod steady;
 mod steppers;
 mod study;

@@ -32,19 +32,28 @@ pub fn finish(result: Result<Outcome, Failure>, json: bool) -> ExitCode {
             )
         }
     };
+    note_problems(&outcome);
+    match json && !outcome.is_announced {
+        true => print(&format!("{:#}\n", json_of(outcome)), status),
+        false => print(&outcome.summary, status),
+    }
+}
+
+/// Prints the result of a command that goes on. Its JSON is one line, for a reader to wait for.
+pub fn announce(outcome: Outcome, json: bool) {
+    note_problems(&outcome);
+    match json {
+        true => print(&format!("{}\n", json_of(outcome)), Status::Done),
+        false => print(&outcome.summary, Status::Done),
+    };
+}
+
+fn note_problems(outcome: &Outcome) {
     let colour =
         io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
     for problem in outcome.warnings.iter().chain(&outcome.errors) {
         note(&problem.render(colour));
     }
-    print(
-        &if json {
-            json_text(outcome)
-        } else {
-            outcome.summary
-        },
-        status,
-    )
 }
 
 /// Prints the help, the version or a usage error.
@@ -70,10 +79,10 @@ pub fn finish_unparsed(error: &clap::Error, json: bool) -> ExitCode {
     } else {
         Outcome::new(json!({ "text": text }))
     };
-    print(&json_text(outcome), status)
+    print(&format!("{:#}\n", json_of(outcome)), status)
 }
 
-fn json_text(outcome: Outcome) -> String {
+fn json_of(outcome: Outcome) -> Value {
     let Outcome {
         mut json,
         warnings,
@@ -88,7 +97,7 @@ fn json_text(outcome: Outcome) -> String {
         json.insert("error".into(), first.to_string().into());
         json.insert("errors".into(), errors.iter().map(describe).collect());
     }
-    format!("{:#}\n", Value::Object(json))
+    Value::Object(json)
 }
 
 fn describe(problem: &Problem) -> Value {

@@ -21,6 +21,7 @@ mod options;
 mod outcome;
 mod progress;
 mod readout;
+mod served;
 mod station;
 mod view;
 mod words;

@@ -15,6 +15,8 @@ pub struct Outcome {
     pub warnings: Vec<Problem>,
     /// Faults and failed verifications. Any of these makes the exit status 1.
     pub errors: Vec<Problem>,
+    /// Its one JSON object has been printed already.
+    pub is_announced: bool,
 }
 
 impl Outcome {
@@ -25,6 +27,14 @@ impl Outcome {
         };
         Self {
             json,
+            ..Self::default()
+        }
+    }
+
+    /// The end of a command that has [announced](crate::console::announce) its result.
+    pub fn announced() -> Self {
+        Self {
+            is_announced: true,
             ..Self::default()
         }
     }

@@ -17,6 +17,7 @@ mod monitor;
 mod pins;
 mod reset;
 mod run;
+mod serve;
 mod servo;
 mod study;
 mod turn;
@@ -38,6 +39,7 @@ pub enum Command {
     Mdi(mdi::Args),
     Reset(reset::Args),
     Monitor(monitor::Args),
+    Serve(serve::Args),
     Tune(servo::tune::Args),
     Bode(servo::bode::Args),
     Step(servo::step::Args),
@@ -67,6 +69,7 @@ impl Command {
             Self::Mdi(args) => args.run(),
             Self::Reset(args) => args.run(),
             Self::Monitor(args) => args.run(),
+            Self::Serve(args) => args.run(),
             Self::Tune(args) => args.run(),
             Self::Bode(args) => args.run(),
             Self::Step(args) => args.run(),

@@ -16,7 +16,7 @@ pub struct MachineOptions {
     /// Servo ticks a second, in place of the machine's rate_hz
     #[arg(long, value_name = "HZ")]
     #[arg(value_parser = numbers::between(Machine::RATES_HZ[0], Machine::RATES_HZ[1]))]
-    rate: Option<f64>,
+    pub rate: Option<f64>,
 }
 
 impl MachineOptions {

@@ -12,18 +12,18 @@ use crate::outcome::Failure;
 #[derive(clap::Args)]
 pub struct ProgramOptions {
     /// The G-code file
-    program: PathBuf,
+    pub program: PathBuf,
 
     #[command(flatten)]
     pub machine: MachineOptions,
 
     /// Start at this line: restore the modes, lift the tool, go there and plunge at feed
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    from_line: Option<u32>,
+    pub from_line: Option<u32>,
 
     /// Skip the lines that start with /
     #[arg(long)]
-    block_delete: bool,
+    pub block_delete: bool,
 
     /// The file of work offsets, in place of the machine's. Even a simulated run updates this one
     #[arg(long, value_name = "FILE")]

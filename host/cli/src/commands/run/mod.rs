@@ -17,6 +17,7 @@ use crate::device::{DeviceOptions, Wishes};
 use crate::lathe::{self, Chuck, Workpiece};
 use crate::options::ProgramOptions;
 use crate::outcome::{Failure, Outcome};
+use crate::served::{self, Served};
 use crate::view::View;
 use crate::{checked, console, numbers};
 use results::Results;
@@ -78,6 +79,9 @@ impl Args {
             View::require_terminal()?;
         }
         let device = &self.device.device;
+        if let Some(served) = Served::find(device, &self.program.machine)? {
+            return self.hand_over(served);
+        }
         if self.trace_true && device.is_real() {
             let problem = Problem::error("only the simulator knows where the tool truly is");
             return Err(problem.with_cure("leave out --trace-true").into());
@@ -150,6 +154,30 @@ impl Args {
         let outcome = results.tell(recorder, report, problems);
         let finished = chuck.take().filter(|_| is_done);
         Ok(finished.iter().fold(outcome, lathe::add_figures))
+    }
+
+    /// Has the server that owns the card run the program.
+    fn hand_over(&self, mut served: Served) -> Result<Outcome, Failure> {
+        let program = &self.program;
+        served::refuse_options([
+            ("--kmv", self.kmv.is_some()),
+            ("--monitor", self.monitor),
+            ("--no-optional-stops", self.no_optional_stops),
+            ("--offsets", program.offsets.is_some()),
+            ("--report", self.report.is_some()),
+            ("--setup", program.setup.is_some()),
+            ("--trace-derivatives", self.trace_derivatives),
+            ("--trace-true", self.trace_true),
+        ])?;
+        let inputs = [Some(program.program.as_path()), program.machine.file()];
+        let [trace] = crate::options::create_outputs(inputs, [&self.trace])?;
+        served.run(served::Order {
+            program: &program.program,
+            from_line: program.from_line,
+            block_delete: program.block_delete,
+            trace,
+            trace_every: self.trace_every,
+        })
     }
 
     fn face(&self, controller: &Controller, checked: &Checked) -> Result<Face, Problem> {
