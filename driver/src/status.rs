@@ -58,13 +58,20 @@ pub struct Fault {
     pub axis: Option<usize>,
     /// The program line, or zero if none was running.
     pub line: u32,
+    /// It is the second motor of that axis.
+    pub is_of_twin: bool,
 }
 
 impl Fault {
     pub(crate) fn decode(word: u32, line: u32) -> Option<Self> {
         let cause = Cause::from_code(fault::CAUSE.get(word))?;
         let axis = each_axis(fault::AXES, word).iter().position(|&set| set);
-        Some(Self { cause, axis, line })
+        Some(Self {
+            cause,
+            axis,
+            line,
+            is_of_twin: false,
+        })
     }
 }
 

@@ -7,6 +7,7 @@
 //! [`Simulator::for_machine`] builds both from a machine file, and [`Kept`] makes them outlast the
 //! process.
 
+mod beam;
 mod kept;
 mod machine;
 #[cfg_attr(not(feature = "verilator"), path = "no_model.rs")]

@@ -1,5 +1,6 @@
 //! The machine that the simulated card is wired to.
 
+use crate::beam::Beam;
 use crate::ports::Levels;
 use crate::{Drive, Mechanism, Scanner, Sensors, Stepper, WiredSpindle};
 use truefeed_abi::format::Effort;
@@ -56,6 +57,7 @@ pub struct Rig {
     pub frame: Option<ToolFrame>,
     /// A galvo's lens. Without it, the spot falls where it is aimed.
     pub optics: Option<Optics>,
+    pub(crate) beams: Vec<Beam>,
 }
 
 impl Rig {
@@ -133,7 +135,7 @@ impl Rig {
         for (axis, mirror) in self.mirrors.iter_mut().flatten().enumerate() {
             mirror.step(self.efforts[axis], self.deflections[axis]);
         }
-        (0..AXES).for_each(|axis| self.step_motor(axis));
+        self.step_motors([true; AXES]);
         let driven = self.driven();
         for (mechanism, at) in self.mechanisms.iter_mut().zip(driven) {
             if let Some(mechanism) = mechanism {
@@ -149,23 +151,35 @@ impl Rig {
 
     /// Lets each loaded motor whose drive is off fall for this long, unseen by the card.
     pub(crate) fn let_fall(&mut self, seconds: f64) {
-        for axis in 0..AXES {
+        let falling = std::array::from_fn(|axis| {
             let is_loaded = (self.mechanisms[axis].as_ref()).is_some_and(Mechanism::is_loaded);
-            if is_loaded && !self.enabled[axis] {
-                (0..(seconds / self.tick_s) as u64).for_each(|_| self.step_motor(axis));
-            }
+            is_loaded && !self.enabled[axis]
+        });
+        if falling.contains(&true) {
+            (0..(seconds / self.tick_s) as u64).for_each(|_| self.step_motors(falling));
         }
     }
 
-    fn step_motor(&mut self, axis: usize) {
+    fn step_motors(&mut self, channels: [bool; AXES]) {
+        // Forces that depend on position are taken from the middle of the tick.
+        let (mut midway, mut pulls) = (self.positions(), [0.0; AXES]);
+        for (at, drive) in midway.iter_mut().zip(&self.drives) {
+            *at += drive.as_ref().map_or(0.0, Drive::velocity) * self.tick_s / 2.0;
+        }
+        (self.beams.iter()).for_each(|beam| beam.pull(&midway, &mut pulls));
+        for axis in (0..AXES).filter(|&axis| channels[axis]) {
+            self.step_motor(axis, midway[axis], pulls[axis]);
+        }
+    }
+
+    fn step_motor(&mut self, axis: usize, midway: f64, pull: f64) {
         let (tick_s, is_on, outputs) = (self.tick_s, self.enabled[axis], self.outputs.digital);
         let mechanism = &mut self.mechanisms[axis];
-        let mut burden = |at: f64| {
-            let burden = |it: &mut Mechanism| it.burden(at, is_on, outputs, tick_s);
-            mechanism.as_mut().map(burden).unwrap_or_default()
-        };
+        let burden = |it: &mut Mechanism| it.burden(midway, is_on, outputs, tick_s);
+        let mut burden = mechanism.as_mut().map(burden).unwrap_or_default();
+        burden.force += pull;
         if let Some(drive) = &mut self.drives[axis] {
-            drive.bear(burden(drive.position() + drive.velocity() * tick_s / 2.0));
+            drive.bear(burden);
             drive.step(self.efforts[axis]);
             if let Some(floor) =
                 (mechanism.as_ref()).and_then(|it| it.floor_passed(drive.position()))
@@ -173,7 +187,7 @@ impl Rig {
                 drive.land(floor);
             }
         } else if let Some(stepper) = &mut self.steppers[axis] {
-            stepper.bear(burden(stepper.position()));
+            stepper.bear(burden);
             stepper.step(is_on.then_some(self.commands[axis]), tick_s);
             if let Some(floor) =
                 (mechanism.as_ref()).and_then(|it| it.floor_passed(stepper.position()))

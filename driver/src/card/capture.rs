@@ -76,6 +76,9 @@ impl<B: Bus> Card<B> {
             let cause = "a mirror's zero is its sensor's; set a work offset instead";
             return Err(axis_error(axis, cause));
         }
+        if let Some(twin) = self.setup.twin_of(axis) {
+            self.set_home(twin, found, position)?;
+        }
         let shift = (found - position) * self.units.counts_per_unit[axis];
         let zero = self.units.zero[axis] + shift.round() as i64;
         self.bus
@@ -95,7 +98,7 @@ impl<B: Bus> Card<B> {
 
     /// Marks these axes as not homed.
     pub fn forget_home(&mut self, axes: [bool; AXES]) -> Result<(), Error> {
-        self.mark_homed(axis_bits(axes), false)
+        self.mark_homed(axis_bits(self.setup.with_twins(axes)), false)
     }
 
     /// The axes that are homed. Mirrors always are.
@@ -111,9 +114,9 @@ impl<B: Bus> Card<B> {
 
     pub(super) fn decode_homed(&self, flags: u32) -> [bool; AXES] {
         let homed = each_axis(state::HOMED, flags);
-        std::array::from_fn(|axis| {
+        self.setup.homed_of_axes(std::array::from_fn(|axis| {
             homed[axis] && !self.rescaled[axis] || self.setup.is_mirror(axis)
-        })
+        }))
     }
 
     /// The other axes are not written, as the card may be ending their homing at this moment.

@@ -22,6 +22,7 @@ impl<B: Bus> Card<B> {
     /// on already, it has them all off for a few ticks.
     #[doc(hidden)]
     pub async fn arm_only(&mut self, axes: [bool; AXES]) -> Result<(), Error> {
+        let axes = self.setup.with_twins(axes);
         let wanted = axis_bits(axes) & axis_bits(self.setup.axes.each_ref().map(Option::is_some));
         let status = self.status()?;
         let on = match status.armed {
@@ -104,7 +105,7 @@ impl<B: Bus> Card<B> {
 
     /// Ignores the limit switches of these axes, to home on one or to back off it.
     pub fn ignore_limits(&mut self, axes: [bool; AXES]) -> Result<(), Error> {
-        self.write(set::LIMIT_MASK, axis_bits(axes))
+        self.write(set::LIMIT_MASK, axis_bits(self.setup.with_twins(axes)))
     }
 
     async fn flush(&mut self, how: Field) -> Result<(), Error> {

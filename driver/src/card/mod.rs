@@ -7,6 +7,7 @@ mod excite;
 mod operate;
 mod pins;
 mod stream;
+mod twin;
 
 pub use capture::Trigger;
 pub use excite::{Excitation, Injection, Wave};
@@ -161,7 +162,7 @@ impl<B: Bus> Card<B> {
         ])?;
         Ok(Survey {
             status: self.decode_status(status)?,
-            switches: Switches::from_word(switches),
+            switches: self.setup.switches_of_axes(Switches::from_word(switches)),
             inputs: digital_inputs::LEVELS.get(inputs) as u8,
             wired_inputs: !(digital_inputs::UNWIRED.get(inputs) as u8),
             homed: self.decode_homed(status[0]),
@@ -174,7 +175,7 @@ impl<B: Bus> Card<B> {
         let fault = match state::FAULTED.is_set(present(flags)?) {
             true => {
                 let [fault, line] = self.read_all([get::FAULT, get::FAULT_LINE])?;
-                Fault::decode(fault, line)
+                Fault::decode(fault, line).map(|it| self.setup.fault_of_axes(it))
             }
             false => None,
         };
@@ -198,7 +199,8 @@ impl<B: Bus> Card<B> {
 
     /// The machine's inputs as they are now.
     pub fn switches(&mut self) -> Result<Switches, Error> {
-        Ok(Switches::from_word(self.read(get::INPUTS)?))
+        let switches = Switches::from_word(self.read(get::INPUTS)?);
+        Ok(self.setup.switches_of_axes(switches))
     }
 
     /// The most clocks that the card has needed since it was opened.

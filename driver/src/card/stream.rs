@@ -17,14 +17,14 @@ impl<B: Bus> Card<B> {
     /// [`position`](Self::position). Memory stays bounded if you push only while the card
     /// [`wants_more`](Self::wants_more).
     pub fn push(&mut self, segment: &Segment) -> Result<(), Error> {
-        self.encoder.push(segment)
+        self.encoder.push(&self.setup.segment_of_channels(segment))
     }
 
     /// Lets the next push begin under way, as `segment` does. The override must be all but zero
     /// until the card has left the barrier.
     #[doc(hidden)]
     pub fn take_up(&mut self, segment: &Segment) {
-        self.encoder.take_up(segment);
+        (self.encoder).take_up(&self.setup.segment_of_channels(segment));
     }
 
     /// Adds `plan` to the outputs along the motion that is pushed from now on, up to the next
@@ -45,7 +45,7 @@ impl<B: Bus> Card<B> {
 
     /// Comes to rest, then leaps to `position`. Only a galvo scanner can follow that.
     pub fn jump(&mut self, position: Point, line: u32) -> Result<(), Error> {
-        self.encoder.jump(position, line)
+        (self.encoder).jump(self.setup.point_of_channels(position), line)
     }
 
     /// Marks the end of what has been pushed, which must be at rest, as a place to wait.
@@ -97,7 +97,7 @@ impl<B: Bus> Card<B> {
         } else {
             if self.encoder.needs_position() {
                 let position = self.position().await?;
-                self.encoder.rest_at(position);
+                (self.encoder).rest_at(self.setup.point_of_channels(position));
             }
             if self.fill_queue()? > 0 && self.wants_more() && !self.encoder.is_drained() {
                 self.command(command::HEARTBEAT)?;
@@ -214,7 +214,8 @@ impl<B: Bus> Card<B> {
 
     /// The commanded position: where the next segment must start, if the card is idle and armed.
     pub async fn position(&mut self) -> Result<Point, Error> {
-        Ok(self.snapshot().await?.axes.map(|axis| axis.command))
+        let frame = self.snapshot().await?;
+        Ok((self.setup.frame_of_axes(frame).axes).map(|axis| axis.command))
     }
 
     fn decoder(&self, selection: Selection) -> Decoder<'_> {

@@ -54,8 +54,12 @@ pub fn outcome(job: &Job, summary: &Summary, end: Point) -> Outcome {
             time += &format!(", {} in {name}", clock(part_s));
         }
     }
+    if let Some(shaper_s) = summary.shaper_s {
+        time += &format!(", {} more than with no shaper", clock(shaper_s));
+    }
     let object = json!({
         "duration_s": summary.duration_s,
+        "shaper_s": summary.shaper_s.unwrap_or(0.0),
         "end": by_axis(&job.machine, |n| json!(end[n] + 0.0)),
         "extents": by_axis(&job.machine, extent),
         "tools": summary.tools,
@@ -74,6 +78,8 @@ pub fn page(job: &Job, summary: &Summary) -> Page {
     let page = Page::new(name.display())
         .figure("Planned time", clock(summary.duration_s))
         .warnings(&summary.warnings);
+    let cost = |page: Page, &cost_s| page.figure("Cost of the shaper", clock(cost_s));
+    let page = summary.shaper_s.iter().fold(page, cost);
     summary.forecast.iter().fold(page, forecast::add_plots)
 }
 

@@ -134,7 +134,8 @@ pub fn fault_problem(fault: Fault) -> Problem {
 
 /// Such as `limit switch on X`.
 pub fn fault_name(fault: Fault) -> String {
-    let axis = fault.axis.map(|axis| format!(" on {}", letter(axis)));
+    let second = if fault.is_of_twin { "2" } else { "" };
+    let axis = (fault.axis).map(|axis| format!(" on {}{second}", letter(axis)));
     fault.cause.name().replace('_', " ") + &axis.unwrap_or_default()
 }
 
@@ -159,6 +160,9 @@ fn cure(cause: Cause) -> &'static str {
             "look for a jam; check the axis's gains, its limits and `max_following_error`; then `reset`"
         }
         Cause::Saturation => "look for a jam, or lower the axis's acceleration; then `reset`",
+        Cause::Skew => {
+            "look for a jam at either end, and check both motors' gains and `max_skew`; then `reset`"
+        }
         Cause::LateTick => "the card needs more time for a tick: lower the rate",
         Cause::HostLost => {
             "keep the host from sleeping or stalling, or raise `heartbeat_s`; then `reset`"

@@ -86,7 +86,12 @@ impl Columns {
                 .row_problem(row, "this row has more cells than the header")
                 .with_cure("with decimal commas, part the cells by semicolons")),
             None if table.rows.len() < 2 => {
-                Err(table.header_problem("this table has fewer than two rows of numbers"))
+                let cause = match table.rows.len() {
+                    0 => "this table has a header, but no rows of numbers",
+                    _ => "this table has fewer than two rows of numbers",
+                };
+                let cure = "export the measurement again, with all its samples";
+                Err(table.header_problem(cause).with_cure(cure))
             }
             None => Ok(table),
         }

@@ -148,8 +148,15 @@ fn separator(text: &str) -> char {
     };
     // Spaces also stand in notes and beside other separators, so they must win by far.
     let by_spaces = tally(&sample, ' ').numbers;
+    // A number in a title is no row.
+    let has_spaced_row = lines.iter().any(|line| {
+        let numbers = tally(line, ' ').numbers;
+        numbers >= 2 && 2 * numbers >= line.split_whitespace().count() as isize
+    });
     let beats_spaces = |(_, tally): &(char, Tally)| {
-        2 * tally.numbers >= by_spaces || tally.numbers >= 2 * lines.len() as isize
+        2 * tally.numbers >= by_spaces
+            || tally.numbers >= 2 * lines.len() as isize
+            || tally.separators > 0 && !has_spaced_row
     };
     let best = tallies.into_iter().max_by_key(merit).filter(beats_spaces);
     best.map_or(' ', |(separator, _)| separator)

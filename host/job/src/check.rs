@@ -26,6 +26,8 @@ pub struct Summary {
     pub rapid_s: f64,
     /// The part of it spent standing still.
     pub dwell_s: f64,
+    /// The part of it that the shaper costs, if the machine has one.
+    pub shaper_s: Option<f64>,
     /// The final machine position.
     pub end: Point,
     /// How far each axis goes either way, its start included.
@@ -125,6 +127,7 @@ impl Job {
             return Err([errors, summary.warnings].concat());
         }
         summary.duration_s += plan.spindle_time_s();
+        summary.shaper_s = self.shaper_cost_s(summary.duration_s);
         summary.end = plan.interpreter().position();
         #[cfg(feature = "turning")]
         {

@@ -28,6 +28,7 @@ mod program;
 #[doc(hidden)]
 mod recorder;
 mod released;
+mod shaper;
 mod spindle;
 mod stages;
 mod threads;

@@ -33,7 +33,8 @@ pub struct Recorder {
     pub outputs: Point,
     /// What a galvo marked.
     pub burn: Option<Burn>,
-    has_encoder: Vec<usize>,
+    /// The channel and the axis of each motor that has an encoder.
+    has_encoder: Vec<[usize; 2]>,
     /// The latest frame from before the program reached the card. The record begins with it.
     prelude: Option<Frame>,
     /// Those of the first frame and the latest.
@@ -52,8 +53,8 @@ impl Recorder {
             true => Trace::signals(derivatives),
             false => &[],
         };
-        let axes = machine.present().map(|(number, _)| number);
-        let sensed = machine.present().filter(|(_, axis)| axis.has_encoder());
+        let axes = machine.motors().map(|(number, _)| number);
+        let sensed = machine.motors().filter(|(_, axis)| axis.has_encoder());
         let extents = &checked.summary.extents;
         Self {
             selection: Selection::every(every).with(axes, signals),
@@ -63,7 +64,7 @@ impl Recorder {
             errors: Point::default(),
             outputs: Point::default(),
             burn: (machine.galvo).map(|_| Burn::new(machine.spindle.max_speed, rate_hz)),
-            has_encoder: sensed.map(|(number, _)| number).collect(),
+            has_encoder: sensed.map(|(n, _)| [n, machine.axis_of(n)]).collect(),
             prelude: None,
             ticks: None,
         }
@@ -97,8 +98,8 @@ impl Recorder {
 
     fn keep(&mut self, frame: &Frame) {
         self.ticks.get_or_insert([frame.tick; 2])[1] = frame.tick;
-        for &number in &self.has_encoder {
-            let axis = &frame.axes[number];
+        for &[channel, number] in &self.has_encoder {
+            let axis = &frame.axes[channel];
             if !axis.jumping {
                 self.errors[number] = self.errors[number].max((axis.command - axis.position).abs());
                 self.outputs[number] = self.outputs[number].max(axis.effort.abs());

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use truefeed_driver::{AxisFrame, Frame, Signal};
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_machine::Machine;
-use truefeed_path::{AXIS_NAMES, Point, Spindle};
+use truefeed_path::{AXES, Point, Spindle};
 
 const BATCH_FRAMES: usize = 256;
 /// Enough to ride out a slow moment of the disk, in about 6 MB.
@@ -121,6 +121,7 @@ impl Drop for Trace {
 struct Rows {
     columns: Vec<(usize, AxisColumn)>,
     motors: Vec<usize>,
+    names: [String; AXES],
     truth: Option<Truth>,
     rate_hz: f64,
     full_speed: f64,
@@ -131,7 +132,7 @@ impl Rows {
         let groups = [&USUAL[..], if derivatives { &DERIVATIVES } else { &[] }];
         let mut columns = Vec::new();
         for group in groups {
-            for (axis, _) in machine.present() {
+            for (axis, _) in machine.motors() {
                 columns.extend(group.iter().map(|&column| (axis, column)));
             }
         }
@@ -144,7 +145,8 @@ impl Rows {
         }
         Self {
             columns,
-            motors: machine.present().map(|(number, _)| number).collect(),
+            motors: machine.motors().map(|(number, _)| number).collect(),
+            names: std::array::from_fn(|channel| machine.motor_name(channel)),
             truth,
             rate_hz,
             full_speed: machine.spindle.max_speed,
@@ -158,11 +160,11 @@ impl Rows {
     ) -> io::Result<()> {
         write!(out, "t,line")?;
         for (axis, (suffix, _)) in &self.columns {
-            write!(out, ",{}_{suffix}", AXIS_NAMES[*axis])?;
+            write!(out, ",{}_{suffix}", self.names[*axis])?;
         }
         write!(out, ",power,override")?;
         for motor in self.motors.iter().filter(|_| self.truth.is_some()) {
-            write!(out, ",{}_true", AXIS_NAMES[*motor])?;
+            write!(out, ",{}_true", self.names[*motor])?;
         }
         writeln!(out)?;
         let (mut first, mut line, mut row) = (None, 1, Vec::new());

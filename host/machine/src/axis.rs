@@ -44,6 +44,10 @@ pub struct Axis {
     pub holding_force: f64,
     /// The output that cancels its cogging.
     pub cogging: Vec<Ripple>,
+    /// The ringing to cancel.
+    pub shaper: Option<crate::Shaper>,
+    /// Its second motor, if it has one.
+    pub twin: Option<Box<crate::Twin>>,
     gains: Gains,
 }
 
@@ -68,6 +72,8 @@ impl Axis {
             home: section.table("home", |s| Homing::read(s, number, max_velocity, travel)),
             transmission: Transmission::read(section, number, travel),
             wiring: wiring::read_axis(section, counts_per_unit, travel),
+            shaper: section.table("shaper", crate::Shaper::read),
+            twin: None,
             brake: section.table("brake", forces::read_brake),
             holding_force: section
                 .number("holding_force", forces::FORCES)
@@ -115,6 +121,8 @@ impl Axis {
             home: None,
             transmission: Transmission::default(),
             wiring: AxisWiring::default(),
+            shaper: None,
+            twin: None,
             brake: None,
             holding_force: 0.0,
             cogging: Vec::new(),

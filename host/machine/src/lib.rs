@@ -28,12 +28,14 @@ mod kinematics;
 mod machine;
 #[doc(hidden)] // The set-up file of `truefeed-turning` is read in the same way.
 pub mod reader;
+mod shaper;
 mod simulator;
 mod spindle;
 mod template;
 mod transmission;
 mod true_motor;
 mod tuning;
+mod twin;
 mod units;
 mod wiring;
 
@@ -45,9 +47,11 @@ pub use homing::Homing;
 pub use inputs::Inputs;
 pub use kinematics::Kinematics;
 pub use machine::Machine;
+pub use shaper::Shaper;
 pub use simulator::Simulator;
 pub use spindle::Spindle;
 pub use template::template;
 pub use transmission::Transmission;
 pub use true_motor::TrueMotor;
+pub use twin::Twin;
 pub use units::Units;

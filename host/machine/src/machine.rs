@@ -9,7 +9,7 @@ use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::reader::{self, Bound, Section};
 use crate::simulator::read_inputs;
-use crate::{Axis, Dialect, Kinematics, Simulator, Spindle, Units, galvo, idle, wiring};
+use crate::{Axis, Dialect, Kinematics, Simulator, Spindle, Units, galvo, idle, twin, wiring};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 20;
 
@@ -71,10 +71,11 @@ impl Machine {
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Vec<Problem>> {
         let machine = reader::read(text, path.as_ref(), |file| {
             let mut machine = Self::read(file).with_fitted_tracking();
+            machine.refuse_misfits(file);
             idle::warn_of_inches(file, &machine);
             machine.warnings.extend(file.take_warnings());
             if let Some(Err(error)) = file.is_sound().then(|| machine.check_wiring()) {
-                file.refuse_within(&error.key, error.cause, error.cure);
+                file.refuse_within(&machine.key_of_motor(&error.key), error.cause, error.cure);
             }
             machine
         })?;
@@ -101,12 +102,14 @@ impl Machine {
         let (galvo, marking) = file.table("galvo", galvo::read).unzip();
         let usual_hz = if galvo.is_some() { 1e6 } else { 1000.0 };
         let axes = file.table("axis", |axes| {
-            std::array::from_fn(|n| {
+            let mut read = std::array::from_fn(|n| {
                 axes.table(&AXIS_NAMES[n].to_string(), |s| match galvo.zip(marking) {
                     Some((scanner, limits)) if n < 2 => Some(Axis::mirror(s, &scanner, limits)),
-                    _ => Axis::read(s, n),
+                    _ => twin::read_axis(s, n),
                 })
-            })
+            });
+            twin::place(axes, &mut read);
+            read
         });
         let (simulator, simulated_inputs) = file.table("simulator", |s| {
             let simulator = Simulator::read(s, &axes, galvo.is_some());
@@ -170,6 +173,7 @@ impl Machine {
         let axes = self.axes.each_ref();
         let axes = axes.map(|axis| Some(axis.as_ref()?.setup(self.rate_hz)));
         let mut setup = Setup::new(self.rate_hz, axes);
+        self.add_twins(&mut setup);
         setup.galvo = self.galvo;
         setup.heartbeat_s = self.heartbeat_s;
         setup.spin_up_s = self.spindle.spin_up_s;

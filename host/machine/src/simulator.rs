@@ -43,18 +43,7 @@ impl Simulator {
         let mismatch = section.number("mismatch", Bound(-0.5, 0.5)).unwrap_or(0.02);
         Self {
             mismatch,
-            motors: std::array::from_fn(|number| {
-                let name = AXIS_NAMES[number].to_string();
-                section.table(&name, |section| {
-                    let Some(axis) = &axes[number] else {
-                        refuse_stranger(section, &format!("[axis.{name}]"));
-                        return None;
-                    };
-                    let motor = TrueMotor::read(section, axis, mismatch);
-                    motor.warn_of_idle_keys(section, axis, has_galvo && number < 2);
-                    Some(motor)
-                })
-            }),
+            motors: read_motors(section, axes, has_galvo, mismatch),
             surface_warp: warp.unwrap_or_default(),
             surface_wave: read_wave(section, ["surface_wave", "surface_pitch"], Bound(-1e3, 1e3)),
             surface_z: (section.number("surface_z", Bound::COORDINATE)).unwrap_or(-1.0),
@@ -66,6 +55,37 @@ impl Simulator {
                 .unwrap_or(2.0),
         }
     }
+}
+
+fn read_motors(
+    section: &mut Section,
+    axes: &[Option<Axis>; AXES],
+    has_galvo: bool,
+    mismatch: f64,
+) -> [Option<TrueMotor>; AXES] {
+    let mut motors = [None; AXES];
+    for (number, axis) in axes.iter().enumerate() {
+        let name = AXIS_NAMES[number].to_string();
+        let second = format!("{name}2");
+        section.table(&name, |section| match axis {
+            Some(axis) => {
+                let motor = motors[number].insert(TrueMotor::read(section, axis, mismatch));
+                motor.warn_of_idle_keys(section, axis, has_galvo && number < 2);
+            }
+            None => refuse_stranger(section, &format!("[axis.{name}]")),
+        });
+        match axis.as_ref().and_then(|axis| axis.twin.as_ref()) {
+            Some(twin) => section.table_like(&second, &name, |section| {
+                let motor = TrueMotor::read_twin(section, &twin.motor, mismatch);
+                motor.warn_of_idle_keys(section, &twin.motor, false);
+                motors[twin.channel] = Some(motor);
+            }),
+            None => section.table(&second, |s| {
+                refuse_stranger(s, &format!("[axis.{name}.twin]"))
+            }),
+        }
+    }
+    motors
 }
 
 /// Refuses the table of a motor that the machine lacks, with one error for all of its keys.

@@ -32,6 +32,12 @@ pub struct TrueMotor {
     pub ring_damping: f64,
     /// The speed above which a stepper's force falls.
     pub corner_velocity: f64,
+    /// The times that its brake takes to close and to open, if it has one.
+    pub brake_s: [f64; 2],
+    /// For a second motor: how far it is ahead of the first when nothing holds the gantry.
+    pub rack: f64,
+    /// For a second motor: the force on each of the two for a unit of racking beyond that.
+    pub beam_stiffness: f64,
 }
 
 impl TrueMotor {
@@ -41,6 +47,12 @@ impl TrueMotor {
         let cogging = read_wave(section, ["cogging", "cogging_pitch"], FORCE);
         let cyclic_error = read_wave(section, ["cyclic_error", "cyclic_pitch"], Bound(-1e3, 1e3));
         let corner_velocity = section.number("corner_velocity", Bound::POSITIVE);
+        // The card's times have a margin.
+        let waits_s = axis.brake.map_or([0.0; 2], |it| [it.close_s, it.open_s]);
+        let brake_s = [0, 1].map(|n| {
+            let given = section.number(["brake_close_s", "brake_open_s"][n], Bound(0.0, 60.0));
+            given.unwrap_or(waits_s[n] / 2.0)
+        });
         let mut or_zero = |key, bound| section.number(key, bound).unwrap_or(0.0);
         Self {
             drive,
@@ -54,6 +66,18 @@ impl TrueMotor {
             ring_hz: or_zero("ring_hz", Bound(0.0, 100_000.0)),
             ring_damping: or_zero("ring_damping", Bound(0.0, 0.999)),
             corner_velocity: corner_velocity.unwrap_or(axis.max_velocity),
+            brake_s,
+            rack: 0.0,
+            beam_stiffness: 0.0,
+        }
+    }
+
+    /// The same for a second motor, with its beam.
+    pub(crate) fn read_twin(section: &mut Section, axis: &Axis, mismatch: f64) -> Self {
+        Self {
+            rack: section.number("rack", Bound(-1e3, 1e3)).unwrap_or(0.5),
+            beam_stiffness: (section.number("beam_stiffness", Bound(0.0, 10.0))).unwrap_or(0.02),
+            ..Self::read(section, axis, mismatch)
         }
     }
 
@@ -73,6 +97,11 @@ impl TrueMotor {
         warn(is_stepper, of_servos, "on a stepper");
         warn(!is_stepper, "corner_velocity", "but on a stepper");
         warn(!axis.has_encoder(), "noise_counts", "with no encoder");
+        warn(
+            axis.brake.is_none(),
+            "brake_close_s brake_open_s",
+            "with no brake",
+        );
         warn(self.ring_hz == 0.0, "ring_damping", "with no `ring_hz`");
     }
 }

@@ -21,15 +21,19 @@ const LENGTHS: &[&str] = &[
     "max_acceleration",
     "max_following_error",
     "max_jerk",
+    "max_rack",
+    "max_skew",
     "max_velocity",
     "park",
     "peak_acceleration",
     "pivot",
     "position",
+    "rack",
     "range",
     "search_velocity",
     "settle_band",
     "small_jump",
+    "square_offset",
     "surface_pitch",
     "surface_wave",
     "surface_z",
@@ -38,6 +42,7 @@ const LENGTHS: &[&str] = &[
 
 /// Keys that are something for each unit of length.
 const PER_LENGTH: &[&str] = &[
+    "beam_stiffness",
     "counts_per_unit",
     "ka",
     "kd",

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use truefeed_machine::{Kinematics, Machine};
 use truefeed_path::{AXES, Point, Range};
-use truefeed_planner::{AxisLimits, Limits, Planner};
+use truefeed_planner::{AxisLimits, Limits, Planner, Shaper};
 
 use crate::corexy::CoreXy;
 use crate::screw::Screws;
@@ -18,12 +18,13 @@ pub struct Motors {
     limits: Limits,
     is_corexy: bool,
     screws: Option<Arc<Screws>>,
+    shaper: Option<Shaper>,
 }
 
 impl Motors {
     /// Those of `machine`.
     pub fn of(machine: &Machine) -> Self {
-        let limits = machine.axes.each_ref().map(|axis| match axis {
+        let limits = std::array::from_fn(|channel| match machine.motor(channel) {
             Some(axis) => AxisLimits {
                 velocity: axis.max_velocity,
                 acceleration: axis.max_acceleration,
@@ -45,6 +46,7 @@ impl Motors {
             limits,
             is_corexy,
             screws,
+            shaper: crate::shaper::of(machine),
         }
     }
 
@@ -61,6 +63,7 @@ impl Motors {
             limits: self.limits,
             is_corexy: false,
             screws: None,
+            shaper: None,
         }
     }
 
@@ -72,7 +75,10 @@ impl Motors {
 
     /// A planner whose motion the motors can follow, from rest at `start`.
     pub fn planner(&self, start: Point) -> Planner {
-        let planner = Planner::new(self.limits(), start);
+        let mut planner = Planner::new(self.limits(), start);
+        if let Some(shaper) = &self.shaper {
+            planner = planner.with_shaper(shaper.clone());
+        }
         match self.is_corexy {
             true => planner.with_diagonal_limits(),
             false => planner,

@@ -7,6 +7,7 @@ mod chain;
 mod corexy;
 mod refit;
 mod screw;
+mod shaper;
 mod stage;
 mod stream;
 

@@ -1,10 +1,13 @@
 //! The planner's front: steps in, items out.
 
+mod shaped;
+
 use truefeed_path::{AXES, Command, Corner, Feed, Move, Point, Range, Segment, Step};
 
 use crate::geometry::{Block, Joint, Overlap, Shape, Smoother, blocks_of};
 use crate::limits::{Limits, Machine};
 use crate::output::{Emitter, Item, Label};
+use crate::shaping::{Allowance, Filter, Mark};
 use crate::speed::Window;
 use crate::vector::Vector;
 use crate::{PlanError, Problem, Shortfall};
@@ -33,6 +36,8 @@ pub struct Planner {
     smoother: Smoother,
     window: Window,
     emitter: Emitter,
+    allowance: Option<Box<Allowance>>,
+    filter: Option<Box<Filter>>,
 }
 
 impl Planner {
@@ -49,6 +54,8 @@ impl Planner {
             smoother: Smoother::default(),
             window: Window::default(),
             emitter: Emitter::new(),
+            allowance: None,
+            filter: None,
         }
     }
 
@@ -92,19 +99,14 @@ impl Planner {
                 }
             }
             Command::Dwell(_) => return Err(refuse(Problem::Dwell)),
-            Command::Outputs(outputs) => {
-                self.emitter
-                    .mark_outputs(self.smoother.length(), line, outputs)
-            }
-            Command::Message(text) => self
-                .emitter
-                .mark_message(self.smoother.length(), line, text),
+            Command::Outputs(outputs) => self.mark(Mark::Outputs(line, outputs)),
+            Command::Message(text) => self.mark(Mark::Message(line, text)),
             Command::Action(action) => {
                 self.stop();
                 self.emitter.push(Item::Action { line, action });
             }
         }
-        if self.smoother.length() == 0.0 || self.emitter.marks() >= MOST_WAITING {
+        if self.must_stop() {
             self.stop();
         }
         Ok(())
@@ -158,7 +160,10 @@ impl Planner {
     /// The next item that is ready, if any.
     #[inline]
     pub fn pop(&mut self) -> Option<Item> {
-        let mut item = self.emitter.queue.pop();
+        let mut item = match &mut self.filter {
+            Some(filter) => filter.pop(|| self.emitter.queue.pop()),
+            None => self.emitter.queue.pop(),
+        };
         item.iter_mut().for_each(|item| self.machine.turn(item));
         item
     }
@@ -186,7 +191,7 @@ impl Planner {
         }
         let mut label = Some(Label { line, feed, probe });
         for block in blocks.drain(..) {
-            self.push_block(block, label.take());
+            self.offer(block, label.take());
         }
         self.blocks = blocks;
         if label.is_none() {
@@ -215,6 +220,7 @@ impl Planner {
     }
 
     fn stop(&mut self) {
+        self.release(true);
         self.stop_at(&self.machine.turned(&self.position), None);
     }
 

@@ -19,7 +19,7 @@ use truefeed_abi::telemetry::{LEAD_WORDS, Signal};
 use truefeed_driver::{Bus, Waiting};
 use truefeed_files::{Problem, read_text, write_atomic};
 use truefeed_machine::Machine;
-use truefeed_path::{AXES, AXIS_NAMES, Point};
+use truefeed_path::{AXES, Point};
 
 use crate::{Mechanism, Simulator};
 use state::{AxisState, Fault, State};
@@ -39,6 +39,8 @@ pub struct Kept {
     path: PathBuf,
     _lock: File,
     state: State,
+    /// Of the motor on each channel, as is the resolution.
+    names: [String; AXES],
     counts_per_unit: [Option<f64>; AXES],
     /// `FAULT` and `FAULT_LINE` from an earlier command, which stand until a `CLEAR`.
     old_fault: Option<[u32; 2]>,
@@ -69,8 +71,8 @@ impl Kept {
             path: path.to_owned(),
             _lock: lock,
             state,
-            counts_per_unit: (machine.axes.each_ref())
-                .map(|axis| Some(axis.as_ref()?.counts_per_unit)),
+            counts_per_unit: std::array::from_fn(|n| Some(machine.motor(n)?.counts_per_unit)),
+            names: std::array::from_fn(|channel| machine.motor_name(channel)),
             old_fault,
             saves: true,
         })
@@ -82,7 +84,7 @@ impl Kept {
         let target = |axis: usize| {
             let scale = self.counts_per_unit[axis];
             scale.map_or(0.0, |scale| {
-                self.state.axes[&AXIS_NAMES[axis]].target(scale)
+                self.state.axes[&self.names[axis]].target(scale)
             })
         };
         (self.state.is_holding()).then(|| std::array::from_fn(target))
@@ -90,7 +92,7 @@ impl Kept {
 
     /// Whether some axis has another resolution than when the file was written.
     pub fn is_rescaled(&self) -> bool {
-        let mut axes = AXIS_NAMES.iter().zip(self.counts_per_unit);
+        let mut axes = self.names.iter().zip(self.counts_per_unit);
         axes.any(|(name, scale)| {
             let kept = self
                 .state
@@ -130,7 +132,7 @@ impl Kept {
         let homed = status::state::HOMED.get(flags);
         self.state.drives_on = status::state::ARMED.is_set(flags);
         self.simulator.rig_mut().let_fall(FALLING_S);
-        for (number, name) in AXIS_NAMES.into_iter().enumerate() {
+        for (number, name) in self.names.clone().into_iter().enumerate() {
             let rig = self.simulator.rig();
             let has_motor = rig.drives[number].is_some() || rig.steppers[number].is_some();
             let Some(scale) = self.counts_per_unit[number].filter(|_| has_motor) else {
@@ -211,12 +213,13 @@ impl Bus for Kept {
 
 fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> io::Result<()> {
     let mut homed = 0;
-    for (number, axis) in machine.present() {
-        let name = AXIS_NAMES[number];
-        let kept = *state
-            .axes
-            .entry(name)
-            .or_insert(AxisState::switched_on(axis));
+    for (number, axis) in machine.motors() {
+        let (name, first) = (machine.motor_name(number), machine.axis_of(number));
+        let new = match machine.simulator.motors[number].filter(|_| first != number) {
+            Some(truth) => AxisState::racked(&state.axes[&machine.motor_name(first)], truth.rack),
+            None => AxisState::switched_on(axis),
+        };
+        let kept = *state.axes.entry(name.clone()).or_insert(new);
         let [position, zero] = [kept.position, kept.zero].map(|at| at * axis.counts_per_unit);
         if position.abs().max(zero.abs()) > MOST_COUNTS {
             return Err(io::Error::other(format!(
@@ -233,7 +236,7 @@ fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> i
         let scale = (kept.counts_per_unit.unwrap_or(axis.counts_per_unit)).to_bits();
         simulator.write(axis::offset(axis::SCALE_LOW, number), scale as u32)?;
         simulator.write(axis::offset(axis::SCALE_HIGH, number), (scale >> 32) as u32)?;
-        homed |= u32::from(state.is_homed(name, axis)) << number;
+        homed |= u32::from(state.is_homed(&name, number, axis)) << number;
     }
     simulator.rig_mut().forced.emergency_stop = state.emergency_stop;
     simulator.write(control::HOMED.offset, homed)

@@ -11,7 +11,7 @@ use truefeed_path::AXIS_NAMES;
 #[derive(Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct State {
-    pub axes: BTreeMap<char, AxisState>,
+    pub axes: BTreeMap<String, AxisState>,
     pub emergency_stop: bool,
     pub drives_on: bool,
     pub fault: Option<Fault>,
@@ -43,6 +43,7 @@ pub struct AxisState {
 #[serde(deny_unknown_fields)]
 pub struct Fault {
     name: String,
+    /// The letter of the card's channel.
     axis: Option<char>,
     line: u32,
 }
@@ -53,12 +54,13 @@ impl State {
         self.drives_on && self.fault.is_none()
     }
 
-    /// Whether axis `name` is homed still. The file may have been edited to stage a mishap, which
+    /// Whether the motor `name`, on `channel`, is homed still. The file may have been edited to stage a mishap, which
     /// the card then did not see.
-    pub fn is_homed(&self, name: char, axis: &Axis) -> bool {
-        let kept = &self.axes[&name];
+    pub fn is_homed(&self, name: &str, channel: usize, axis: &Axis) -> bool {
+        let kept = &self.axes[name];
         let has_slipped = self.fault.as_ref().is_some_and(|fault| {
-            fault.name == Cause::EncoderError.name() && fault.axis.is_none_or(|at| at == name)
+            fault.name == Cause::EncoderError.name()
+                && fault.axis.is_none_or(|at| at == AXIS_NAMES[channel])
         });
         let was_let_go = kept.held != Some(false) && !self.is_holding();
         kept.homed && !has_slipped && (axis.has_encoder() || !was_let_go)
@@ -82,6 +84,18 @@ impl AxisState {
             command: None,
             held: None,
             slack: None,
+        }
+    }
+
+    /// A second motor that has never been homed stands this far ahead of `first`.
+    pub fn racked(first: &Self, rack: f64) -> Self {
+        Self {
+            position: first.position + rack,
+            zero: first.zero + rack,
+            homed: false,
+            command: None,
+            slack: None,
+            ..*first
         }
     }
 

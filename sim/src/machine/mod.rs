@@ -31,7 +31,7 @@ impl Simulator {
         rig.sensors.probe = Some(Box::new(move |at| {
             at[2] <= surface(&settings, at[0], at[1])
         }));
-        for (number, _) in machine.present().filter(|(_, axis)| axis.invert_output) {
+        for (number, _) in machine.motors().filter(|(_, axis)| axis.invert_output) {
             simulator.on_tick(move |rig| rig.efforts[number] = -rig.efforts[number]);
         }
         for (input, changes) in machine.simulated_inputs.iter().enumerate() {

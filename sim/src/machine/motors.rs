@@ -3,17 +3,27 @@
 use truefeed_driver::Output;
 use truefeed_machine::{Axis, Machine, TrueMotor};
 use truefeed_plant::{
-    Drive, DriveModel, Mechanism, MechanismModel, RotorModel, Stepper, StepperModel,
+    Brake, Drive, DriveModel, Mechanism, MechanismModel, RotorModel, Stepper, StepperModel,
 };
 
 use crate::Rig;
+use crate::beam::Beam;
 
 /// From a limit switch to the stop on which a falling axis lands.
 const BEYOND_LIMIT: f64 = 5.0;
 
 /// The rig has its switches already.
 pub fn fit(machine: &Machine, rig: &mut Rig) {
-    for (channel, axis) in machine.present() {
+    for (number, twin) in machine.twins() {
+        let beam = |truth: TrueMotor| Beam {
+            ends: [number, twin.channel],
+            stiffness: truth.beam_stiffness,
+            rack: truth.rack,
+        };
+        rig.beams
+            .extend(machine.simulator.motors[twin.channel].map(beam));
+    }
+    for (channel, axis) in machine.motors() {
         let Some(truth) = &machine.simulator.motors[channel] else {
             continue;
         };
@@ -22,7 +32,11 @@ pub fn fit(machine: &Machine, rig: &mut Rig) {
             true => low - BEYOND_LIMIT,
             false => high + BEYOND_LIMIT,
         });
-        rig.mechanisms[channel] = Some(Mechanism::new(&flaws, channel as u64));
+        let mechanism = rig.mechanisms[channel].insert(Mechanism::new(&flaws, channel as u64));
+        if let Some(brake) = axis.brake {
+            let [closing_s, opening_s] = truth.brake_s;
+            mechanism.fit_brake(Brake::new(brake.output.into(), closing_s, opening_s));
+        }
         match axis.wiring.output {
             _ if machine.is_mirror(channel) => {}
             Some(Output::Step { steps_per_unit, .. }) => {

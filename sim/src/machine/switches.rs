@@ -18,6 +18,13 @@ pub fn fit(machine: &Machine, sensors: &mut Sensors) {
         });
         sensors.index[number] = home.use_index.then_some([home.position, INDEX_SPACING]);
     }
+    for (first, twin) in machine.twins() {
+        let (second, by) = (twin.channel, twin.square_offset);
+        let shifted = |range: [f64; 2]| range.map(|end| end + by);
+        sensors.limits[second] = sensors.limits[first].map(shifted);
+        sensors.home[second] = sensors.home[first].map(shifted);
+        sensors.index[second] = sensors.index[first].map(|[mark, spacing]| [mark + by, spacing]);
+    }
 }
 
 /// A switch is best set half way between two index marks.

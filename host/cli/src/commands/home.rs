@@ -70,8 +70,12 @@ pub fn outcome(homing: Homing) -> Outcome {
                 coordinate(distance)
             );
         }
+        if let Some(rack) = one.rack {
+            text += &format!(", and squared by {}", coordinate(rack.abs()));
+        }
         outcome = outcome.row(name, text);
-        let facts = json!({ "drift": one.drift, "index_distance": one.index_distance });
+        let facts =
+            json!({ "drift": one.drift, "index_distance": one.index_distance, "rack": one.rack });
         found.insert(AXIS_NAMES[one.axis].into(), facts);
     }
     outcome.json.insert("found".into(), found.into());

@@ -74,6 +74,7 @@ impl<B: Bus> Station<'_, B> {
     /// Takes the motion that has yet to run out of the card, if it can tell which that is.
     async fn set_aside(&mut self, running: &mut Running) -> Result<Option<Away>, Unfinished> {
         let frame = self.feeder.card.snapshot().await?;
+        let frame = self.feeder.card.setup().frame_of_axes(frame);
         let (machine, place) = (&self.own.machine, frame.axes.map(|axis| axis.command));
         if running.is_under_way() {
             let axes = machine.axes.each_ref();

@@ -1,13 +1,13 @@
 //! Homing. The card captures each edge to the count and brakes by itself, so the host's timing
 //! plays no part in the result.
 
-use truefeed_driver::{Bus, Survey, Trigger};
+use truefeed_driver::{Bus, Trigger};
 use truefeed_files::Problem;
-use truefeed_machine::Axis;
+use truefeed_machine::{Axis, Twin};
 use truefeed_path::AXES;
 
 use super::straight::Target;
-use super::{Station, length, require_homed};
+use super::{Station, require_homed};
 use crate::Unfinished;
 use crate::unfinished::letter;
 
@@ -44,6 +44,8 @@ pub struct Homed {
     pub drift: Option<f64>,
     /// If it homes on an index mark: how far that is from where the switch opens.
     pub index_distance: Option<f64>,
+    /// If it has two motors: how far the second was ahead of square.
+    pub rack: Option<f64>,
 }
 
 impl<B: Bus> Station<'_, B> {
@@ -120,11 +122,11 @@ impl<B: Bus> Station<'_, B> {
         (self.feeder.attendant).message(0, &format!("homing {}", letter(axis)));
 
         let mut on_switch = 0.0;
-        if !self.feeder.card.switches()?.home[axis] {
+        if self.motor_with_switch(turn, false)?.is_some() {
             let edge = self.seek(turn, Trigger::HomeMade, turn.span, fast).await?;
-            on_switch = (self.position().await?[axis] - edge).abs();
-            if !self.feeder.card.switches()?.home[axis] {
-                let cause = format!("{} ran past its home switch as it braked", letter(axis));
+            on_switch = (self.position().await?[axis] - edge.first).abs();
+            if let Some(name) = self.motor_with_switch(turn, false)? {
+                let cause = format!("{name} ran past its home switch as it braked");
                 let cure =
                     "lower `search_velocity`, or lengthen the cam; a noisy wire does this too";
                 return Err(failed(axis, cause, cure));
@@ -135,10 +137,10 @@ impl<B: Bus> Station<'_, B> {
             false => turn.span,
         };
         let edge = self.seek(turn, Trigger::HomeBroken, way_off, fast).await?;
-        let clear = edge - home.direction * home.backoff;
+        let clear = edge.last - home.direction * home.backoff;
         self.go_to(axis, clear, fast).await?;
-        if self.feeder.card.switches()?.home[axis] {
-            let cause = format!("the home switch of {} is closed again", letter(axis));
+        if let Some(name) = self.motor_with_switch(turn, true)? {
+            let cause = format!("the home switch of {name} is closed again");
             let cure = "check its wiring for noise, or raise `backoff`";
             return Err(failed(axis, cause, cure));
         }
@@ -151,9 +153,14 @@ impl<B: Bus> Station<'_, B> {
             let edge = self.seek(turn, Trigger::HomeBroken, way_on, slow).await?;
             let reach = INDEX_SEARCH[usize::from(axis >= 3)].min(turn.span);
             found = self.seek(turn, Trigger::Index, reach, slow).await?;
-            index_distance = Some((found - edge).abs());
+            let way = found.first - edge.first;
+            index_distance = Some(way.abs().min((way + found.lead - edge.lead).abs()));
         }
-        let drift = self.set_home(axis, found, home.position).await?;
+        if let Some(twin) = &turn.twin {
+            self.feeder.collect();
+            (self.feeder.card).set_home(twin.channel, found.lead, twin.square_offset)?;
+        }
+        let drift = self.set_home(axis, found.first, home.position).await?;
         // A fault since the capture may have cost counts, at a time when there was no homing to end.
         let status = self.feeder.card.status()?;
         if let Some(fault) = status.fault {
@@ -171,43 +178,26 @@ impl<B: Bus> Station<'_, B> {
             ));
         }
         self.go_to(axis, home.park, fast).await?;
+        if let Some(twin) = &turn.twin {
+            self.square(twin).await?;
+        }
         Ok(Homed {
             axis,
             drift: was_homed.then_some(drift),
             index_distance,
+            rack: (turn.twin.as_ref()).map(|twin| twin.square_offset - found.lead),
         })
     }
 
-    /// Goes at most `reach`, towards the switch to close it and away for all else, and gives the
-    /// position at which `trigger` came.
-    async fn seek(
+    /// The name of a motor of the axis whose home switch is as `is_closed` says, if there is one.
+    fn motor_with_switch(
         &mut self,
         turn: &Turn,
-        trigger: Trigger,
-        reach: f64,
-        speed: f64,
-    ) -> Result<f64, Unfinished> {
-        let (axis, approaches) = (turn.axis, trigger == Trigger::HomeMade);
-        let way = turn.home.direction * if approaches { reach } else { -reach };
-        let target = Target {
-            axis,
-            position: self.position().await?[axis] + way,
-            speed,
-        };
-        let segments = self.straight(&[target]).await?;
-        // The card is not watching this limit, which could be the one at the other end.
-        let guard = |Survey { switches, .. }: &Survey| {
-            if approaches && turn.home.is_limit && switches.limit[axis] && !switches.home[axis] {
-                let name = letter(axis);
-                let cause = format!("{name} is on a limit switch, but not its home switch");
-                let cure = "check `direction`, and that the switch is wired to both inputs";
-                return Err(failed(axis, cause, cure));
-            }
-            Ok(())
-        };
-        let found = (self.feeder.search((trigger, only(axis)), &segments, guard)).await?;
-        let captured = found[axis].ok_or_else(|| missed(axis, trigger, reach))?;
-        self.captured_on(axis, captured).await
+        is_closed: bool,
+    ) -> Result<Option<String>, Unfinished> {
+        let closed = self.feeder.card.switches()?.home;
+        let motor = turn.motors().find(|&motor| closed[motor] == is_closed);
+        Ok(motor.map(|motor| self.own.machine.motor_name(motor).to_uppercase()))
     }
 
     async fn go_to(&mut self, axis: usize, position: f64, speed: f64) -> Result<(), Unfinished> {
@@ -222,9 +212,10 @@ impl<B: Bus> Station<'_, B> {
 }
 
 /// One axis's part in homing.
-struct Turn {
-    axis: usize,
-    home: truefeed_machine::Homing,
+pub(super) struct Turn {
+    pub axis: usize,
+    pub home: truefeed_machine::Homing,
+    pub twin: Option<Box<Twin>>,
     /// The longest way to its switch.
     span: f64,
 }
@@ -248,31 +239,18 @@ impl Turn {
         Ok(Self {
             axis: number,
             home,
+            twin: axis.twin.clone(),
             span,
         })
     }
+
+    /// The channels of its motors.
+    pub fn motors(&self) -> impl Iterator<Item = usize> {
+        std::iter::once(self.axis).chain(self.twin.as_ref().map(|twin| twin.channel))
+    }
 }
 
-fn missed(axis: usize, trigger: Trigger, reach: f64) -> Unfinished {
-    let (name, reach) = (letter(axis), length(axis, reach));
-    let (what, cure) = match trigger {
-        Trigger::HomeMade => (
-            "did not meet its home switch",
-            "check `direction`, and that `truefeed info` shows the switch when you press it",
-        ),
-        Trigger::HomeBroken => (
-            "did not leave its home switch",
-            "check that `truefeed info` shows the switch only while it is pressed",
-        ),
-        _ => (
-            "did not pass an index mark",
-            "check the encoder's index line, or remove `use_index`",
-        ),
-    };
-    failed(axis, format!("{name} {what} within {reach}"), cure)
-}
-
-fn failed(axis: usize, cause: String, cure: &str) -> Unfinished {
+pub(super) fn failed(axis: usize, cause: String, cure: &str) -> Unfinished {
     let problem = Problem::error(cause).with_cure(cure);
     Unfinished::failed("homing_failed", Some(axis), problem)
 }

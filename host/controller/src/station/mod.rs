@@ -1,11 +1,13 @@
 //! What can be done with a machine, and the rules for each.
 
 mod away;
+mod gantry;
 pub mod home;
 pub mod jog;
 mod panel;
 mod run;
 mod running;
+mod seek;
 mod stored;
 pub mod straight;
 mod trail;
@@ -87,10 +89,11 @@ impl<'a, B: Bus> Station<'a, B> {
         Self { feeder, own }
     }
 
-    /// Drives that were off come on with every output off.
+    /// Drives that were off come on with every output off, and a gantry is squared.
     pub async fn arm(&mut self) -> Result<(), Unfinished> {
         self.notice_outputs()?;
-        Ok(self.feeder.card.arm().await?)
+        self.feeder.card.arm().await?;
+        self.square_gantries().await
     }
 
     pub async fn switch_off(&mut self) -> Result<(), Unfinished> {
@@ -283,9 +286,4 @@ pub fn require_homed(machine: &Machine, homed: [bool; AXES]) -> Result<(), Probl
         ),
     };
     Err(Problem::error(format!("{name} has not been homed")).with_cure(cure))
-}
-
-/// Such as `2.5 mm` or `90°`.
-fn length(axis: usize, value: f64) -> String {
-    truefeed_machine::Units::Mm.text(axis, value)
 }

@@ -23,6 +23,7 @@ impl<B: Bus> Station<'_, B> {
     /// The commanded machine position, with the slack.
     pub async fn stand(&mut self) -> Result<Stand, Unfinished> {
         let frame = self.feeder.card.snapshot().await?;
+        let frame = self.feeder.card.setup().frame_of_axes(frame);
         if !self.own.whereabouts.motors.is_direct() {
             self.feeder.collect();
         }

@@ -39,13 +39,23 @@ impl Source<'_> {
         let mut problems = self.problems.borrow_mut();
         if problems.len() < MOST_PROBLEMS {
             let problem = Problem::error(cause).in_file(self.path).with_cure(cure);
-            problems.push(problem.at_span(self.text, span, ""));
+            add_once(&mut problems, problem.at_span(self.text, span, ""));
         }
     }
 
     fn warn(&self, span: Range<usize>, cause: String, cure: String) {
         let warning = Problem::warning(cause).in_file(self.path).with_cure(cure);
-        (self.warnings.borrow_mut()).push(warning.at_span(self.text, span, ""));
+        add_once(
+            &mut self.warnings.borrow_mut(),
+            warning.at_span(self.text, span, ""),
+        );
+    }
+}
+
+/// A key that two motors share is read twice.
+fn add_once(problems: &mut Vec<Problem>, problem: Problem) {
+    if !problems.contains(&problem) {
+        problems.push(problem);
     }
 }
 
@@ -66,7 +76,13 @@ pub fn read<T>(
         keys: RefCell::default(),
         units: Cell::default(),
     };
-    let value = Section::visit(&source, String::new(), Some((0..0, table.get_ref())), read);
+    let value = Section::visit(
+        &source,
+        String::new(),
+        Some((0..0, table.get_ref())),
+        None,
+        read,
+    );
     source.keys.take().report(&source);
     let mut problems = source.problems.take();
     problems.sort_by_key(Problem::line);

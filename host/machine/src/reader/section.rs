@@ -21,6 +21,8 @@ pub struct Section<'a> {
     name: String,
     /// The span of the table's name, and its keys.
     found: Option<(Range<usize>, &'a DeTable<'a>)>,
+    /// A table that gives the keys which this one leaves out.
+    defaults: Option<&'a DeTable<'a>>,
     asked: Vec<String>,
 }
 
@@ -29,17 +31,19 @@ impl<'a> Section<'a> {
         source: &'a Source<'a>,
         name: String,
         found: Option<(Range<usize>, &'a DeTable<'a>)>,
+        defaults: Option<&'a DeTable<'a>>,
         read: impl FnOnce(&mut Section) -> T,
     ) -> T {
         let mut section = Self {
             source,
             name,
             found,
+            defaults,
             asked: Vec::new(),
         };
         let value = read(&mut section);
         let mut keys = source.keys.borrow_mut();
-        for (name, _) in section.entries() {
+        for (name, _) in section.own_entries() {
             if !section.asked.contains(&name.get_ref().to_lowercase()) {
                 keys.unknown
                     .push((section.key(name.get_ref()), name.span()));
@@ -52,7 +56,7 @@ impl<'a> Section<'a> {
 
     /// Whether the file has this table.
     pub fn is_present(&self) -> bool {
-        self.found.is_some()
+        self.found.is_some() || self.defaults.is_some()
     }
 
     /// The units of the file, and of the tables of numbers that it names.
@@ -70,6 +74,11 @@ impl<'a> Section<'a> {
         self.find(key).next().is_some()
     }
 
+    /// Whether this very table does, and not only the one that it defaults to.
+    pub fn gives_itself(&self, key: &str) -> bool {
+        (self.own_entries()).any(|(name, _)| name.get_ref().eq_ignore_ascii_case(key))
+    }
+
     /// The keys that the file gives, for a table whose keys the user chooses.
     pub fn names(&self) -> Vec<String> {
         let names = self
@@ -80,12 +89,43 @@ impl<'a> Section<'a> {
 
     /// Reads the table `key`. If the file lacks it, `read` gets an empty one.
     pub fn table<T>(&mut self, key: &str, read: impl FnOnce(&mut Section) -> T) -> T {
+        self.table_over(key, self.defaults.and_then(|it| inner(it, key)), read)
+    }
+
+    /// The same for a table whose keys default to those of `other`, which is beside it.
+    pub fn table_like<T>(
+        &mut self,
+        key: &str,
+        other: &str,
+        read: impl FnOnce(&mut Section) -> T,
+    ) -> T {
+        let other = self.found.as_ref().and_then(|(_, it)| inner(it, other));
+        self.table_over(key, other, read)
+    }
+
+    /// Likewise for one whose keys default to this table's, if the file has it.
+    pub fn table_like_this<T>(&mut self, key: &str, read: impl FnOnce(&mut Section) -> T) -> T {
+        let this = self.found.as_ref().filter(|_| self.gives(key));
+        self.table_over(key, this.map(|(_, it)| *it), read)
+    }
+
+    fn table_over<T>(
+        &mut self,
+        key: &str,
+        defaults: Option<&'a DeTable<'a>>,
+        read: impl FnOnce(&mut Section) -> T,
+    ) -> T {
         let name = format!("{}.{key}", self.name);
         let name = name.trim_start_matches('.').to_owned();
         let found = self.typed(key, &format!("a table, headed [{name}]"), |value| {
             Some((value.span(), value.get_ref().as_table()?))
         });
-        Section::visit(self.source, name, found, read)
+        let found = found.filter(|_| self.gives_itself(key));
+        // A table that names its kind has no use for the keys of another kind.
+        let mut own = found.iter().flat_map(|(_, table)| table.keys());
+        let names_kind = own.any(|name| name.get_ref().eq_ignore_ascii_case("kind"));
+        let defaults = defaults.filter(|_| !names_kind);
+        Section::visit(self.source, name, found, defaults, read)
     }
 
     /// Reads each table headed `[[key]]`.
@@ -97,7 +137,8 @@ impl<'a> Section<'a> {
             let tables = items.map(|item| Some((item.span(), item.get_ref().as_table()?)));
             tables.collect::<Option<Vec<_>>>()
         });
-        let visit = |table| Section::visit(self.source, name.to_owned(), Some(table), &mut read);
+        let visit =
+            |table| Section::visit(self.source, name.to_owned(), Some(table), None, &mut read);
         found.into_iter().flatten().map(visit).collect()
     }
 
@@ -300,7 +341,13 @@ impl<'a> Section<'a> {
         named.filter_map(|(name, value)| name.get_ref().eq_ignore_ascii_case(key).then_some(value))
     }
 
-    fn entries(
+    fn entries(&self) -> impl Iterator<Item = (&'a Spanned<toml::de::DeString<'a>>, Value<'a>)> {
+        let defaults = self.defaults.into_iter().flatten();
+        let left_out = defaults.filter(|(name, _)| !self.gives_itself(name.get_ref()));
+        self.own_entries().chain(left_out)
+    }
+
+    fn own_entries(
         &self,
     ) -> impl Iterator<Item = (&'a Spanned<toml::de::DeString<'a>>, Value<'a>)> + use<'a> {
         self.found
@@ -324,6 +371,12 @@ fn as_typed(value: f64, scale: f64) -> f64 {
         1.0 => value,
         _ => format!("{:.9e}", value / scale).parse().unwrap_or(value),
     }
+}
+
+fn inner<'a>(table: &'a DeTable<'a>, key: &str) -> Option<&'a DeTable<'a>> {
+    let mut entries = table.iter();
+    let (_, value) = entries.find(|(name, _)| name.get_ref().eq_ignore_ascii_case(key))?;
+    value.get_ref().as_table()
 }
 
 fn as_number(value: Value) -> Option<f64> {

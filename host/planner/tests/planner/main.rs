@@ -9,4 +9,5 @@ mod program;
 mod properties;
 mod random;
 mod refusals;
+mod shaping;
 mod streaming;

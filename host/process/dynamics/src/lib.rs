@@ -17,6 +17,7 @@ mod measurement;
 mod mode;
 mod pulse;
 mod pulse_train;
+mod ringing;
 mod speeds;
 #[doc(hidden)]
 pub mod study;

@@ -7,7 +7,9 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 use truefeed_files::{Columns, Problem};
 
-const TIME: &[&str] = &["time", "t"];
+/// A header names one of these.
+pub(crate) const KEYS: &[&str] = &["time", "t", "timestamp", "frequency", "freq"];
+pub(crate) const TIME: &[&str] = &["time", "t", "timestamp"];
 const FREQUENCY: &[&str] = &["frequency", "freq"];
 const FORCE: &[&str] = &["force", "hammer"];
 const REAL: &[&str] = &["real", "re"];
@@ -54,21 +56,39 @@ impl Measurement {
     /// - `frequency`, `real` and `imaginary`, in displacement per force;
     /// - `frequency_hz`, `plant_gain_db` and `plant_phase_deg`, as `truefeed bode` writes them.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Problem> {
-        let table = Columns::read(&path, &[TIME, FREQUENCY].concat())?;
+        Self::of_table(path.as_ref(), &Columns::read(&path, KEYS)?)
+    }
+
+    pub(crate) fn of_table(path: &Path, table: &Columns) -> Result<Self, Problem> {
         let (lines, derivatives, per_newton) = if table.has(TIME) {
-            let (lines, derivatives) = tap_test(&table)?;
+            let (lines, derivatives) = tap_test(table)?;
             (lines, derivatives, table.has(FORCE))
         } else if table.has(&["plant_gain"]) {
-            (drive_response(&table)?, 2, false)
+            (drive_response(table)?, 2, false)
         } else {
-            (receptance(&table)?, 0, true)
+            (receptance(table)?, 0, true)
         };
         Ok(Self {
-            path: path.as_ref().to_owned(),
+            path: path.to_owned(),
             lines,
             derivatives,
             per_newton,
         })
+    }
+
+    /// Of motion that no force drives.
+    pub(crate) fn of_free_motion(
+        path: &Path,
+        motion: &[f64],
+        step_s: f64,
+        derivatives: i32,
+    ) -> Self {
+        Self {
+            path: path.to_owned(),
+            lines: lines(motion, None, step_s),
+            derivatives,
+            per_newton: false,
+        }
     }
 
     /// Each frequency in Hz with the size of the response there, in the file's own terms.
@@ -134,16 +154,25 @@ fn tap_test(table: &Columns) -> Result<(Vec<Line>, i32), Problem> {
         })?;
     let (names, units) = SENSORS[derivatives];
     let motion = table.numbers(names, units)?;
-    let (motion, force) = if table.has(FORCE) {
+    let lines = if table.has(FORCE) {
         let force = table.numbers(FORCE, &[("n", 1.0), ("kn", 1e3), ("lbf", 4.448_222)])?;
-        (spectrum(&motion), Some(spectrum(&force)))
+        lines(&motion, Some(&force), step_s)
     } else {
-        // From its greatest swing on, the hammer has left and the motion is free.
-        let mean = motion.iter().sum::<f64>() / motion.len() as f64;
-        let size = |&index: &usize| (motion[index] - mean).abs();
-        let greatest = (0..motion.len()).max_by(|a, b| size(a).total_cmp(&size(b)));
-        (spectrum(&motion[greatest.unwrap_or(0)..]), None)
+        lines(&motion[greatest_swing(&motion)..], None, step_s)
     };
+    Ok((lines, derivatives as i32))
+}
+
+/// From this sample on, the hammer has left and the motion is free.
+pub(crate) fn greatest_swing(motion: &[f64]) -> usize {
+    let mean = motion.iter().sum::<f64>() / motion.len() as f64;
+    let size = |&index: &usize| (motion[index] - mean).abs();
+    let greatest = (0..motion.len()).max_by(|a, b| size(a).total_cmp(&size(b)));
+    greatest.unwrap_or(0)
+}
+
+fn lines(motion: &[f64], force: Option<&[f64]>, step_s: f64) -> Vec<Line> {
+    let (motion, force) = (spectrum(motion), force.map(spectrum));
     let line = |bin: usize| Line {
         hz: bin as f64 / (step_s * motion.len() as f64),
         response: force
@@ -151,13 +180,10 @@ fn tap_test(table: &Columns) -> Result<(Vec<Line>, i32), Problem> {
             .map_or(motion[bin], |force| motion[bin] / force[bin]),
         prominence: motion[bin].norm(),
     };
-    Ok((
-        (1..motion.len() / 2).map(line).collect(),
-        derivatives as i32,
-    ))
+    (1..motion.len() / 2).map(line).collect()
 }
 
-fn time_step_s(table: &Columns) -> Result<f64, Problem> {
+pub(crate) fn time_step_s(table: &Columns) -> Result<f64, Problem> {
     let times = table.numbers(
         TIME,
         &[

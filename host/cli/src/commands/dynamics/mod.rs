@@ -2,6 +2,7 @@
 
 mod harmonic;
 mod pulse;
+mod shaper;
 mod structure;
 mod wheel;
 
@@ -23,6 +24,7 @@ enum Force {
     Harmonic(harmonic::Args),
     Pulse(pulse::Args),
     Wheel(wheel::Args),
+    Shaper(shaper::Args),
 }
 
 impl Args {
@@ -31,6 +33,7 @@ impl Args {
             Force::Harmonic(args) => args.run(),
             Force::Pulse(args) => args.run(),
             Force::Wheel(args) => args.run(),
+            Force::Shaper(args) => args.run(),
         }
     }
 }

@@ -4,12 +4,14 @@
 
 mod harmonic;
 mod pulse;
+mod shaper;
 mod structure;
 mod wheel;
 mod wheel_speeds;
 
 pub use harmonic::harmonic;
 pub use pulse::{Length, pulse};
+pub use shaper::shaper;
 pub use structure::{Given, Limit};
 pub use wheel::{pulse_train, wheel};
 pub use wheel_speeds::Wheel;

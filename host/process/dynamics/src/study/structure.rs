@@ -180,7 +180,7 @@ impl Given {
     }
 }
 
-fn fit_plot(measurement: &Measurement, fitted: Vec<[f64; 2]>) -> Plot {
+pub(super) fn fit_plot(measurement: &Measurement, fitted: Vec<[f64; 2]>) -> Plot {
     let band = fitted[0][0] / 4.0..fitted[fitted.len() - 1][0] * 4.0;
     let mut measured = Decimator::default();
     for [hz, size] in measurement.spectrum().filter(|[hz, _]| band.contains(hz)) {
