@@ -2,6 +2,34 @@
 
 use truefeed_machine::Machine;
 use truefeed_path::{Feed, Move, Point, Segment};
+use truefeed_planner::{Item, Planner};
+
+/// An undriven mirror may have coasted out of the field, where only the relay can fetch it from.
+const SAFELY_INSIDE: f64 = 0.9;
+
+/// Plans a jump. The driver can fly one only from a place that it has been told of, so the
+/// program's first begins with a moment's rest.
+pub fn plan(
+    machine: &Machine,
+    planner: &mut Planner,
+    line: u32,
+    [from, to]: [Point; 2],
+    is_first: bool,
+) {
+    let is_inside = |n: usize| {
+        let travel = machine.axes[n].as_ref().and_then(|axis| axis.travel);
+        travel.is_some_and(|[low, high]| (low..=high).contains(&(from[n] / SAFELY_INSIDE)))
+    };
+    let flies = machine.galvo.is_some_and(|it| it.resonance.is_some());
+    if is_first && flies && (0..2).all(is_inside) {
+        planner.insert(Item::Segment(Segment::rest(
+            from,
+            2.0 / machine.rate_hz,
+            line,
+        )));
+    }
+    planner.jump(line, from, to);
+}
 
 /// Takes X and Y out of a rapid, and gives the ends of their jump. Other axes move after it.
 pub fn split_off(motion: &mut Move) -> Option<[Point; 2]> {

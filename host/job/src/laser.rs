@@ -9,6 +9,8 @@ use truefeed_path::{Feed, Outputs, Segment, Spindle};
 use truefeed_planner::Item;
 use truefeed_report::significant;
 
+use crate::sky::Lead;
+
 /// Within a piece, the feed changes by at most this share of the programmed one.
 const STEP: f64 = 1.0 / 32.0;
 /// Shorter pieces would only fill the card's queue.
@@ -28,6 +30,7 @@ pub struct Laser {
     burn: Option<(u32, f64)>,
     /// The first burn that was too short, and how many were.
     missed: Option<((u32, f64), u64)>,
+    lead: Option<Lead>,
 }
 
 impl Laser {
@@ -45,6 +48,7 @@ impl Laser {
             outputs,
             burn: None,
             missed: None,
+            lead: Lead::new(machine, outputs),
         }
     }
 
@@ -63,9 +67,13 @@ impl Laser {
             Item::Message { .. } => {}
             _ => self.end_burn(),
         }
+        let first = items.len();
         match item {
             Item::Segment(segment) if self.follows_feed() => self.dim(segment, items),
             item => items.push(item),
+        }
+        if let Some(lead) = &mut self.lead {
+            (items.split_off(first).into_iter()).for_each(|item| lead.pass(item, items));
         }
     }
 

@@ -1,6 +1,14 @@
 //! `[galvo]` and its tables.
 
+mod lens;
+mod truth;
+
+use std::sync::Arc;
+
+pub use lens::Geometry;
+pub use truefeed_control::galvo::Lens;
 use truefeed_driver::galvo::{Deflector, GalvoSetup, Head, Resonance};
+pub use truth::TrueScanner;
 
 use crate::idle;
 use crate::reader::{Bound, Section};
@@ -12,13 +20,37 @@ const ACCELERATION_RISE_S: f64 = 1e-4;
 /// What the card's register holds.
 const WIDEST_BAND_COUNTS: f64 = 65_536.0;
 
-/// The scanner, and the velocity, acceleration and jerk within which it marks.
-pub fn read(section: &mut Section) -> Option<(GalvoSetup, [f64; 3])> {
+/// What only the host knows of a galvo.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Marker {
+    /// Where its spot falls on the work, if that is not where the mirrors aim.
+    pub lens: Option<Arc<Lens>>,
+    /// The beam is lit only at the full marking speed.
+    pub sky_writing: bool,
+    /// The volts of full output.
+    pub max_voltage: f64,
+    /// How the simulator's scanner differs.
+    pub truth: TrueScanner,
+    geometry: Option<Geometry>,
+}
+
+impl Marker {
+    /// How far the spot reaches along X or Y. The lens's stage keeps each mirror within `field`.
+    pub(crate) fn travel(&self, axis: usize, field: [f64; 2]) -> [f64; 2] {
+        let outwards =
+            |[low, high]: [f64; 2]| [(low * 1e3).floor() / 1e3, (high * 1e3).ceil() / 1e3];
+        (self.lens.as_ref()).map_or(field, |lens| outwards(lens.extents[axis]))
+    }
+}
+
+/// The scanner with the velocity, acceleration and jerk within which it marks, and the rest.
+pub fn read(section: &mut Section) -> (Option<(GalvoSetup, [f64; 3])>, Marker) {
     let counts_per_unit = section.required("counts_per_unit", Bound(1e-3, 1e9));
     let field = section.range("field", Bound::COORDINATE);
     section.require("field");
-    let top_speed = section.required("max_voltage", Bound::POSITIVE)
-        * section.required("gain", Bound::POSITIVE);
+    let max_voltage = section.required("max_voltage", Bound::POSITIVE);
+    let top_speed = max_voltage * section.required("gain", Bound::POSITIVE);
     let time_constant_s = section.required("time_constant", Bound(1e-6, 10.0));
     let whole_field = field.unwrap_or([-1.0, 1.0]);
     let mut setup = GalvoSetup::new(counts_per_unit, whole_field, top_speed, time_constant_s);
@@ -79,7 +111,15 @@ pub fn read(section: &mut Section) -> Option<(GalvoSetup, [f64; 3])> {
     warn_of_settle_band(section, &setup);
 
     let limits = marking_limits(section, &setup);
-    section.is_present().then_some((setup, limits))
+    let geometry = Geometry::read(section, whole_field, None);
+    let marker = Marker {
+        lens: lens::read(section, field, geometry).map(Arc::new),
+        sky_writing: section.flag("sky_writing") == Some(true),
+        max_voltage,
+        truth: TrueScanner::default(),
+        geometry,
+    };
+    (section.is_present().then_some((setup, limits)), marker)
 }
 
 fn warn_of_settle_band(section: &Section, setup: &GalvoSetup) {

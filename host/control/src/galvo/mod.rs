@@ -3,19 +3,24 @@
 
 mod arrival;
 mod flight;
+mod lens;
 mod linear;
 mod load;
 mod matrix;
+mod measure;
 mod model;
 mod observer;
 mod reach;
+mod surface;
 mod tables;
 
 pub use arrival::Rules;
 pub use flight::{Flights, Leg};
+pub use lens::{Lens, LensError, Sighting};
 pub use linear::Linear;
 pub use load::Load;
 pub use matrix::{Matrix, Vector};
+pub use measure::{Measured, measure};
 pub use model::{AMPLIFIER, FLEX, FLEX_SPEED, Model, POSITION, SENSED, SPEED};
 pub use observer::Observer;
 use tables::Worst;

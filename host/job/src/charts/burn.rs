@@ -1,14 +1,19 @@
 //! What a galvo's beam burned.
 
+use std::sync::Arc;
+
 use truefeed_driver::Frame;
+use truefeed_machine::{Lens, Machine};
 use truefeed_path::Spindle;
 use truefeed_report::{Axis, PathThinner, Plot};
 
 use super::View;
 
-/// Follows the spot while the gate is open. The spot is where sensors and deflectors put it.
+/// Follows the spot while the gate is open. The spot is where sensors, deflectors and the
+/// lens put it.
 pub struct Burn {
     path: PathThinner,
+    lens: Option<Arc<Lens>>,
     full_speed: f64,
     rate_hz: f64,
     last: Option<Frame>,
@@ -23,12 +28,21 @@ impl Burn {
     pub fn new(full_speed: f64, rate_hz: f64) -> Self {
         Self {
             path: PathThinner::default(),
+            lens: None,
             full_speed,
             rate_hz,
             last: None,
             beam_on_s: 0.0,
             error: 0.0,
         }
+    }
+
+    /// What falls on the work of `machine`, if that has a galvo.
+    pub fn of(machine: &Machine, rate_hz: f64) -> Option<Self> {
+        machine.galvo.map(|_| Self {
+            lens: machine.marker.lens.clone(),
+            ..Self::new(machine.spindle.max_speed, rate_hz)
+        })
     }
 
     /// Takes the next frame.
@@ -38,10 +52,11 @@ impl Burn {
         if before.is_none() && !is_lit(frame) {
             return;
         }
-        let [x, y] = [0, 1].map(|n| frame.axes[n].position + frame.axes[n].deflection);
+        let on_work = |aim| (self.lens.as_ref()).map_or(aim, |lens| lens.spot(aim));
+        let [x, y] = on_work([0, 1].map(|n| frame.axes[n].position + frame.axes[n].deflection));
         // The command may leap while the beam still finishes its delay.
         if is_lit(frame) && !frame.axes[0].jumping {
-            let [to_x, to_y] = [0, 1].map(|n| frame.axes[n].command);
+            let [to_x, to_y] = on_work([0, 1].map(|n| frame.axes[n].command));
             self.error = self.error.max((x - to_x).hypot(y - to_y));
         }
         let ticks = before.map_or(0, |before| frame.tick - before.tick);

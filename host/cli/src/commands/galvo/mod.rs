@@ -1,5 +1,7 @@
 //! `truefeed galvo`.
 
+mod grid;
+mod lens;
 mod scanner;
 mod step;
 mod sweep;
@@ -9,9 +11,10 @@ use truefeed_report::significant;
 
 use crate::outcome::{Failure, Outcome};
 
-/// Design a galvo scanner's controller, and try its jumps on the simulator
+/// Correct a galvo scanner's lens, design its controller, and try its jumps on the simulator
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  truefeed galvo grid --machine galvo.toml -o grid.ngc
   truefeed galvo step --machine galvo.toml --distance 10 --report step.html
   truefeed galvo tables --machine galvo.toml --tolerance 0.15
   truefeed galvo sweep --machine galvo.toml --report sweep.html")]
@@ -25,6 +28,8 @@ enum Task {
     Step(step::Args),
     Tables(tables::Args),
     Sweep(sweep::Args),
+    Grid(grid::Args),
+    Lens(lens::Args),
 }
 
 impl Args {
@@ -33,6 +38,8 @@ impl Args {
             Task::Step(args) => args.run(),
             Task::Tables(args) => args.run(),
             Task::Sweep(args) => args.run(),
+            Task::Grid(args) => args.run(),
+            Task::Lens(args) => args.run(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use truefeed_driver::galvo::{Design, Resonance};
+use truefeed_driver::galvo::{Design, GalvoSetup, Resonance};
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
 use truefeed_studies::galvo::Scanner;
@@ -43,12 +43,20 @@ pub struct ScannerOptions {
     spring: Option<f64>,
 }
 
+/// A machine that has a galvo.
+pub fn load_marker(file: &Path) -> Result<(Machine, GalvoSetup), Failure> {
+    let machine = Machine::load(file)?;
+    let galvo = machine.galvo.ok_or_else(|| {
+        let problem = Problem::error("this machine has no galvo").in_file(file);
+        problem.with_cure("add a [galvo] table")
+    })?;
+    Ok((machine, galvo))
+}
+
 impl ScannerOptions {
     pub fn load(&self) -> Result<Scanner, Failure> {
-        let mut machine = Machine::load(&self.machine)?;
+        let (mut machine, mut setup) = load_marker(&self.machine)?;
         machine.rate_hz = self.rate.unwrap_or(machine.rate_hz);
-        let mut setup = (machine.galvo)
-            .ok_or_else(|| self.refusal("this machine has no galvo", "add a [galvo] table"))?;
         setup.gain_tolerance = self.tolerance.unwrap_or(setup.gain_tolerance);
         setup.amplifier_lag_s = self.amplifier_lag.unwrap_or(setup.amplifier_lag_s);
         setup.noise_counts = self.noise.unwrap_or(setup.noise_counts);
