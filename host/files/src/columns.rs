@@ -97,6 +97,17 @@ impl Columns {
         }
     }
 
+    /// The same table less the columns with these names, which a shorter name would match too.
+    #[must_use]
+    pub fn without(mut self, names: &[&str]) -> Self {
+        for full in &mut self.names {
+            if names.iter().any(|name| unit_after(full, name).is_some()) {
+                full.clear();
+            }
+        }
+        self
+    }
+
     /// Whether a column has one of these names.
     pub fn has(&self, names: &[&str]) -> bool {
         self.matches(names).next().is_some()

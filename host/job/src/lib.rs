@@ -29,6 +29,7 @@ mod program;
 mod recorder;
 mod released;
 mod shaper;
+mod sky;
 mod spindle;
 mod stages;
 mod threads;

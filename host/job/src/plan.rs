@@ -11,6 +11,7 @@ use truefeed_planner::{Item, Planner};
 use truefeed_stage::Stage;
 
 use crate::jump;
+use crate::sky::Sky;
 use crate::spindle::Governor;
 use crate::stages::Stages;
 use crate::threads::Threads;
@@ -32,6 +33,7 @@ pub struct Plan {
     errors: VecDeque<Problem>,
     /// The interpreter has nothing more.
     is_read: bool,
+    has_jumped: bool,
     /// If more lines may follow: how many came before those that the interpreter has.
     earlier_lines: Option<u32>,
 }
@@ -44,6 +46,10 @@ impl Plan {
         let governor = Governor::new(machine, threads.settling_s(), &mut first_outputs);
         threads.take_over(first_outputs);
         let planner = (Motors::of(machine).planner(interpreter.position())).within(travel(machine));
+        let mut stages = Stages::default();
+        if let Some(sky) = Sky::new(machine, interpreter.position(), first_outputs) {
+            stages.add(Box::new(sky));
+        }
         Self {
             first_outputs,
             planner: match machine.spindle.laser {
@@ -53,10 +59,11 @@ impl Plan {
             interpreter,
             governor,
             threads,
-            stages: Stages::default(),
+            stages,
             modes: None,
             errors: VecDeque::new(),
             is_read: false,
+            has_jumped: false,
             earlier_lines: None,
             machine: machine.clone(),
         }
@@ -149,14 +156,6 @@ impl Plan {
         if let Some(modes) = &mut self.modes {
             modes.note(&step, &self.interpreter);
         }
-        let line = step.line;
-        if let Command::Move(motion) = &mut step.command
-            && self.machine.galvo.is_some()
-            && let Some([from, to]) = jump::split_off(motion)
-        {
-            self.threads.flush(&mut self.planner);
-            self.planner.jump(line, from, to);
-        }
         let purpose = self.interpreter.spindle_use(&step);
         if let SpindleUse::Orient { degrees, sense } = purpose {
             self.threads.expect_orient(&step, degrees, sense);
@@ -183,7 +182,15 @@ impl Plan {
         }
     }
 
-    fn push(&mut self, step: Step) {
+    fn push(&mut self, mut step: Step) {
+        if let Command::Move(motion) = &mut step.command
+            && self.machine.galvo.is_some()
+            && let Some(ends) = jump::split_off(motion)
+        {
+            self.threads.flush(&mut self.planner);
+            let is_first = !std::mem::replace(&mut self.has_jumped, true);
+            jump::plan(&self.machine, &mut self.planner, step.line, ends, is_first);
+        }
         self.threads.push(step, &mut self.planner);
     }
 

@@ -43,6 +43,7 @@ pub use amend::Amendment;
 pub use axis::Axis;
 pub use dialect::Dialect;
 pub use drive::Drive;
+pub use galvo::{Geometry, Lens, Marker, TrueScanner};
 pub use homing::Homing;
 pub use inputs::Inputs;
 pub use kinematics::Kinematics;

@@ -33,6 +33,8 @@ pub struct Machine {
     pub kinematics: Kinematics,
     /// Its scanner, if X and Y are mirrors.
     pub galvo: Option<GalvoSetup>,
+    /// That scanner's lens, and how it marks.
+    pub marker: galvo::Marker,
     /// Its spindle or laser.
     pub spindle: Spindle,
     /// The inputs that have a job of their own.
@@ -99,12 +101,17 @@ impl Machine {
         let units = file.choice("units", &Units::WORDS).unwrap_or_default();
         let readouts = file.choice("readouts", &Units::WORDS).unwrap_or(units);
         file.set_units(units);
-        let (galvo, marking) = file.table("galvo", galvo::read).unzip();
+        let (scanner, mut marker) = file.table("galvo", galvo::read);
+        let (galvo, marking) = scanner.unzip();
         let usual_hz = if galvo.is_some() { 1e6 } else { 1000.0 };
         let axes = file.table("axis", |axes| {
             let mut read = std::array::from_fn(|n| {
                 axes.table(&AXIS_NAMES[n].to_string(), |s| match galvo.zip(marking) {
-                    Some((scanner, limits)) if n < 2 => Some(Axis::mirror(s, &scanner, limits)),
+                    Some((scanner, limits)) if n < 2 => {
+                        let mut axis = Axis::mirror(s, &scanner, limits);
+                        axis.travel = Some(marker.travel(n, scanner.field));
+                        Some(axis)
+                    }
                     _ => twin::read_axis(s, n),
                 })
             });
@@ -113,6 +120,7 @@ impl Machine {
         });
         let (simulator, simulated_inputs) = file.table("simulator", |s| {
             let simulator = Simulator::read(s, &axes, galvo.is_some());
+            s.table("galvo", |s| marker.read_truth(s, galvo.as_ref()));
             (simulator, s.table("inputs", read_inputs))
         });
         let mut or = |key, bound, default| file.number(key, bound).unwrap_or(default);
@@ -127,6 +135,7 @@ impl Machine {
             }),
             axes,
             galvo,
+            marker,
             spindle: file.table("spindle", |s| {
                 let spindle = Spindle::read(s, galvo.is_some());
                 idle::warn_of_spindle(s, &spindle);
