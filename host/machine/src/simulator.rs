@@ -1,5 +1,7 @@
 //! `[simulator]`.
 
+mod setter;
+
 use truefeed_path::{AXES, AXIS_NAMES};
 
 use crate::reader::{Bound, Section};
@@ -20,6 +22,8 @@ pub struct Simulator {
     pub surface_warp: [f64; 3],
     /// The height and the pitch of a wave that it adds too: a sine of X times a cosine of Y.
     pub surface_wave: [f64; 2],
+    /// A tool setter, with the tools' true lengths.
+    pub setter: Option<setter::Setter>,
     /// The motor on each of the card's channels.
     pub motors: [Option<TrueMotor>; AXES],
     /// The share of its speed that the spindle loses at its rated torque.
@@ -44,6 +48,7 @@ impl Simulator {
         Self {
             mismatch,
             motors: read_motors(section, axes, has_galvo, mismatch),
+            setter: section.table("setter", setter::Setter::read),
             surface_warp: warp.unwrap_or_default(),
             surface_wave: read_wave(section, ["surface_wave", "surface_pitch"], Bound(-1e3, 1e3)),
             surface_z: (section.number("surface_z", Bound::COORDINATE)).unwrap_or(-1.0),

@@ -1,6 +1,7 @@
 //! The simulated machine that a machine file describes.
 
 mod motors;
+mod setter;
 mod switches;
 mod workpiece;
 
@@ -31,6 +32,7 @@ impl Simulator {
         rig.sensors.probe = Some(Box::new(move |at| {
             at[2] <= surface(&settings, at[0], at[1])
         }));
+        setter::fit(machine, &mut simulator);
         for (number, _) in machine.motors().filter(|(_, axis)| axis.invert_output) {
             simulator.on_tick(move |rig| rig.efforts[number] = -rig.efforts[number]);
         }
