@@ -7,6 +7,7 @@ use truefeed_path::{AXES, Point, Range};
 use truefeed_planner::{AxisLimits, Limits, Planner, Shaper};
 
 use crate::corexy::CoreXy;
+use crate::lens::Optics;
 use crate::screw::Screws;
 use crate::{MotorStage, Slack, Stand, Stream};
 
@@ -37,6 +38,9 @@ impl Motors {
         let mut stages: Vec<Arc<dyn MotorStage>> = Vec::new();
         if is_corexy {
             stages.push(Arc::new(CoreXy));
+        }
+        if let Some(optics) = Optics::of(machine) {
+            stages.push(Arc::new(optics));
         }
         if let Some(screws) = &screws {
             stages.push(screws.clone());

@@ -5,6 +5,7 @@
 
 mod chain;
 mod corexy;
+mod lens;
 mod refit;
 mod screw;
 mod shaper;
