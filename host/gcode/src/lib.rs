@@ -46,7 +46,7 @@ pub use machine::in_force::Modes;
 pub use notation::Notation;
 pub use offsets::{Offsets, WorkOffset};
 pub use session::Session;
-pub use settings::{Probing, Settings, Units};
+pub use settings::{Probing, RotaryTable, Settings, Units};
 pub use syntax::{Word, words};
 pub use tools::{Tool, ToolTable};
 

@@ -24,6 +24,8 @@ pub struct Skipping {
     /// After a skipped probe: a height that no surface is above, the height of the last surface as
     /// assumed, and the most that a move has risen from such a surface.
     probed: Option<[f64; 3]>,
+    /// On a five-axis table: a height above all that the moves have reached, however it turns.
+    above_swing: f64,
     slowest_feed_mm_s: Option<f64>,
     tool: Option<u32>,
     /// The machine at the line, while cutter compensation has yet to say where the tool is there.
@@ -38,6 +40,7 @@ impl Skipping {
             highest: settings.start[if settings.lathe { X } else { Z }],
             highest_cut: None,
             probed: None,
+            above_swing: f64::MIN,
             slowest_feed_mm_s: None,
             tool: None,
             waiting: None,
@@ -68,6 +71,9 @@ impl Skipping {
             doubt.safe_height = Some(self.highest);
         }
         if !machine.stream.is_holding() {
+            let shift = machine.short_way(self.actual, machine.position, |_| true);
+            let turned = |at: Point| std::array::from_fn(|n| if n < 3 { at[n] } else { shift[n] });
+            (machine.position, machine.astray) = (shift, machine.astray.map(turned));
             return self.approach(machine).map(|()| true);
         } else if machine.is_in_doubt(machine.lift_axis()) {
             return Err(machine.needs_skipped());
@@ -88,7 +94,12 @@ impl Skipping {
         let rest = (machine.steps).split_off(mark.map_or(machine.steps.len(), |mark| mark.0));
         let lift = machine.lift_axis();
         let is_known = !machine.is_in_doubt(lift);
+        let table = machine.table_for_tool();
         for step in machine.steps.drain(..) {
+            if let (Some(table), Command::Move(motion)) = (table, &step.command) {
+                self.above_swing =
+                    (table.pivot[Z] + table.radius(&motion.end)).max(self.above_swing);
+            }
             self.note(step.command, lift, is_known);
         }
         if let Some((skipped, position)) = mark
@@ -146,6 +157,10 @@ impl Skipping {
 
     /// Retracts, changes the tool, traverses, starts the spindle, and plunges at feed.
     fn approach(&self, machine: &mut Machine) -> Result {
+        machine.by_axes(|machine| self.approach_by_axes(machine))
+    }
+
+    fn approach_by_axes(&self, machine: &mut Machine) -> Result {
         let (programmed, mut target) = (machine.position, machine.tool_position());
         let lift = machine.lift_axis();
         // Coming in along X would take a boring bar through the wall of its bore.
@@ -162,7 +177,10 @@ impl Skipping {
         let over_surface = self
             .probed
             .map(|[ceiling, _, rise]| top.min(ceiling + rise));
-        let height = over_surface.map_or(self.highest, |over| over.max(self.highest));
+        let mut height = over_surface.map_or(self.highest, |over| over.max(self.highest));
+        if target[3..] != self.actual[3..] {
+            height = height.max(self.above_swing.min(top));
+        }
         if machine.is_in_doubt(lift) {
             target[lift] = height;
             machine.keep_height(height);

@@ -23,7 +23,7 @@ impl Session {
 
     /// A machine position in its work coordinates, in mm and degrees.
     pub fn to_work(&self, position: Point) -> Point {
-        self.lock().frame.to_work(position)
+        self.lock().frame_at(position, false).reading(position)
     }
 
     /// The same session after the spindle, the coolant and the digital outputs have gone off.

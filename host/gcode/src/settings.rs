@@ -47,6 +47,26 @@ pub struct Settings {
     pub travel: [Option<[f64; 2]>; AXES],
     /// How many digital inputs M66 can read.
     pub inputs: u8,
+    /// The five-axis table that M428 brings into force.
+    pub rotary_table: Option<RotaryTable>,
+    /// The rotary axes on which an absolute rapid goes the short way.
+    pub wraps: [bool; AXES],
+}
+
+/// A table that turns the work as C, in a cradle that tilts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RotaryTable {
+    pub(crate) tilt: usize,
+    pub(crate) pivot: [f64; 3],
+}
+
+impl RotaryTable {
+    /// One that tilts as B if `tilts_as_b`, and else as A. A tool of no length is where its two
+    /// axes cross when the machine is at `pivot`.
+    pub fn new(tilts_as_b: bool, pivot: [f64; 3]) -> Self {
+        let tilt = if tilts_as_b { 4 } else { 3 };
+        Self { tilt, pivot }
+    }
 }
 
 impl Default for Settings {
@@ -70,6 +90,8 @@ impl Default for Settings {
             surface_speed_limit_rpm: 2000.0,
             travel: [None; AXES],
             inputs: 8,
+            rotary_table: None,
+            wraps: [false; AXES],
         }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Positions are machine coordinates, in millimetres on X, Y and Z and degrees on A, B and C.
 
+mod chords;
 mod command;
 mod curve;
 mod range;

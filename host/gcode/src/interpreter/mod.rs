@@ -135,7 +135,7 @@ impl Interpreter {
         self.machine = session.lock().clone();
         self.machine.abandon();
         (self.machine.settings.start, self.machine.settings.probing) = (start, probing);
-        self.machine.set_position(start);
+        self.machine.find_at(start);
         (self.manual, self.skipping) = (true, None);
         self
     }
@@ -175,7 +175,7 @@ impl Interpreter {
             return Err(Problem::error("no probing move is waiting for its result"));
         }
         self.machine
-            .finish_probe(position, tripped)
+            .finish_probe(self.machine.frame.of_machine(position), tripped)
             .map_err(|problem| {
                 self.machine.steps.clear();
                 self.finished = true;
@@ -208,20 +208,20 @@ impl Interpreter {
     /// Says where the machine is, after a probe, a jog or a stop. Call it only when every step of
     /// the last line has been taken.
     pub fn set_position(&mut self, position: Point) {
-        self.machine.set_position(position);
+        self.machine.find_at(position);
     }
 
     /// Where the lines read so far leave the machine, in machine coordinates.
     pub fn position(&self) -> Point {
-        self.machine.tool_position()
+        self.machine.frame.to_machine(self.machine.tool_position())
     }
 
     /// A machine position in the current work coordinates, in mm and degrees. After a step that
     /// cutter compensation has held back, they are those of that step's line.
     pub fn to_work(&self, position: Point) -> Point {
         match self.machine.stream.released {
-            (count, frame) if (1..=count).contains(&self.steps_taken) => frame.to_work(position),
-            _ => self.machine.frame.to_work(position),
+            (count, frame) if (1..=count).contains(&self.steps_taken) => frame.reading(position),
+            _ => self.machine.frame.reading(position),
         }
     }
 

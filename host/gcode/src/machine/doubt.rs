@@ -92,6 +92,13 @@ impl Machine {
         self.spread(self.doubt.as_deref().map_or(0, of_frame))
     }
 
+    /// A table that is not at zero carries a doubt of one axis to the others.
+    pub(super) fn mix_doubts(&mut self) {
+        if let Some(doubt) = &mut self.doubt {
+            doubt.is_general |= doubt.position != 0;
+        }
+    }
+
     /// This line's probe or M66 is skipped.
     pub(super) fn start_doubt(&mut self, what: &'static str) {
         self.doubt.get_or_insert_default().cause = (self.site(), what);

@@ -50,6 +50,9 @@ impl Machine {
             self.lose_track();
         })?;
         match motion {
+            Some(motion) if block.g(GGroup::MachineCoordinates).is_some() => {
+                self.by_axes(|machine| machine.make_motion(motion, block))?;
+            }
             Some(motion) => self.make_motion(motion, block)?,
             None => {
                 if let Some(motion) = block.g(GGroup::Motion) {
@@ -97,6 +100,7 @@ impl Machine {
         self.start_compensation(block)?;
         self.check_compensated(motion, block)?;
         self.tool_length(block)?;
+        self.switch_table(block)?;
         if let Some(code) = block.g(GGroup::System) {
             self.select_system(if code <= 590 {
                 code / 10 - 54
@@ -264,6 +268,7 @@ impl Machine {
     pub fn end_program(&mut self) -> Result {
         self.select_motion(code::NONE)?;
         self.set_cutter(None)?;
+        self.follow_tip(false);
         self.frame.local = None;
         if self.digital != self.digital_at_move {
             let cause = "the last M62 or M63 has no move after it, and switches nothing";

@@ -1,9 +1,11 @@
-//! Work coordinates: machine = turn(local turn(work) + shift) + origin + tool.
+//! Work coordinates: machine = turn(local turn(work) + shift) + origin + tool + turns.
+//!
+//! Under M428, that is the machine with its table turned back to zero.
 
 use truefeed_path::{AXES, Plane, Point};
 
-use crate::WorkOffset;
 use crate::geometry::Vector;
+use crate::{RotaryTable, WorkOffset};
 
 /// A value for some of the axes.
 pub type Words = [Option<f64>; AXES];
@@ -19,6 +21,10 @@ pub struct Frame {
     pub has_tool: bool,
     /// G68: the centre in work coordinates, and the angle in radians.
     pub local: Option<(Vector, f64)>,
+    /// M428: the table, with the tool's offsets in its pivot.
+    pub table: Option<RotaryTable>,
+    /// The whole turns that wrapping axes have been spared, in degrees.
+    pub turns: Point,
     origin: Point,
     /// The sine and cosine of the rotation, if there is one.
     rotation: Option<(f64, f64)>,
@@ -59,9 +65,30 @@ impl Frame {
         })
     }
 
+    /// A position of the real axes, as the program's own moves have it.
+    pub fn of_machine(&self, axes: Point) -> Point {
+        self.table.map_or(axes, |table| table.untwisted(axes))
+    }
+
+    pub fn to_machine(self, position: Point) -> Point {
+        self.table.map_or(position, |table| table.twisted(position))
+    }
+
+    /// A position of the real axes in work coordinates.
+    pub fn reading(&self, axes: Point) -> Point {
+        self.to_work(self.of_machine(axes))
+    }
+
+    /// What G53 calls a position.
+    pub fn to_absolute(self, position: Point) -> Point {
+        let axes = self.to_machine(position);
+        std::array::from_fn(|axis| axes[axis] - self.turns[axis])
+    }
+
     pub fn to_work(self, machine: Point) -> Point {
-        let mut point: Point =
-            std::array::from_fn(|axis| machine[axis] - self.tool[axis] - self.origin[axis]);
+        let mut point: Point = std::array::from_fn(|axis| {
+            machine[axis] - self.tool[axis] - self.origin[axis] - self.turns[axis]
+        });
         if let Some((sin, cos)) = self.rotation {
             let [x, y, ..] = point;
             (point[0], point[1]) = (x * cos + y * sin, y * cos - x * sin);
@@ -88,7 +115,7 @@ impl Frame {
         }
         std::array::from_fn(|axis| {
             shifted[axis].map_or(from[axis], |value| {
-                value + self.origin[axis] + self.tool[axis]
+                value + self.origin[axis] + self.tool[axis] + self.turns[axis]
             })
         })
     }

@@ -16,6 +16,7 @@ mod outputs;
 mod parameters;
 mod probe;
 mod profile;
+mod rotary_table;
 mod spindle;
 mod spline;
 mod surface_speed;
@@ -25,6 +26,7 @@ mod tilted;
 mod tool_change;
 mod tooling;
 mod words;
+mod wrap;
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -59,7 +61,7 @@ struct Site {
 pub struct Machine {
     pub settings: Settings,
     pub tools: ToolTable,
-    /// Where the program has sent the tool, in machine coordinates.
+    /// Where the program has sent the tool, in machine coordinates. M428 turns those with the work.
     pub position: Point,
     /// Where the tool is instead: beside the contour, or kept high after a skipped probe.
     pub astray: Option<Point>,
@@ -119,7 +121,7 @@ pub struct Machine {
 pub struct Fingerprint(Modes, Option<Point>, Frame, u64);
 
 impl Machine {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(mut settings: Settings) -> Self {
         let mut offsets = settings.offsets.clone();
         let mut warnings = Vec::new();
         if offsets.active >= offsets.systems.len() {
@@ -130,12 +132,18 @@ impl Machine {
             warnings.push(Problem::warning(cause).with_cure("select one of G54 to G59.3"));
             offsets.active = offsets.systems.len() - 1;
         }
+        let is_switch = |code: &u32| matches!(code, 428 | 429);
+        if settings.rotary_table.is_some() && settings.ignored_m_codes.iter().any(is_switch) {
+            settings.ignored_m_codes.retain(|code| !is_switch(code));
+            let cause = "M428 and M429 are not ignored, as this machine has a five-axis table";
+            warnings.push(Problem::warning(cause).with_cure("take them out of ignored_m_codes"));
+        }
         let mut frame = Frame::default();
         frame.set_system(offsets.systems[offsets.active]);
         if !offsets.g92_suspended {
             (frame.shift, frame.has_shift) = (offsets.g92, offsets.g92 != [0.0; AXES]);
         }
-        Self {
+        let mut machine = Self {
             tools: settings.tools.clone().unwrap_or_default(),
             position: settings.start,
             frame,
@@ -173,7 +181,9 @@ impl Machine {
             converted_offset: Cell::new(false),
             shows_position: Cell::new(false),
             settings,
-        }
+        };
+        machine.frame = machine.frame_at(machine.position, true);
+        machine
     }
 
     pub fn notation(&self) -> Notation {
@@ -194,6 +204,12 @@ impl Machine {
         (self.position, self.astray) = (position, None);
     }
 
+    /// The same for a position of the real axes.
+    pub fn find_at(&mut self, axes: Point) {
+        self.frame = self.frame_at(axes, false);
+        self.set_position(self.frame.of_machine(axes));
+    }
+
     fn site(&self) -> Site {
         Site {
             line: self.line,
@@ -207,6 +223,13 @@ impl Machine {
     }
 
     pub fn push(&mut self, command: Command) -> Result {
+        match (command, self.frame.table) {
+            (Command::Move(motion), Some(table)) => self.push_twisted(table, motion),
+            (command, _) => self.push_as_it_is(command),
+        }
+    }
+
+    fn push_as_it_is(&mut self, command: Command) -> Result {
         if self.steps.len() >= limits::STEPS_PER_LINE {
             let cause = format!("this line makes over {} moves", limits::STEPS_PER_LINE);
             return Err(Problem::error(cause).with_cure("check its repeat count and depth of cut"));

@@ -39,10 +39,14 @@ impl Machine {
             let cause = format!("G53 cannot be used with {}", GCode(motion));
             return Err(block.g_error(GGroup::MachineCoordinates, cause, "use it with G0 or G1"));
         }
+        self.check_square(motion, block)?;
         match motion {
             code::RAPID | code::LINE if !block.has_axes() => Ok(()),
             code::RAPID | code::LINE => {
-                let end = self.target(block)?;
+                let end = match motion {
+                    code::RAPID => self.rapid_target(block)?,
+                    _ => self.target(block)?,
+                };
                 let feed = match motion {
                     code::RAPID => Feed::Rapid,
                     _ => self
@@ -87,6 +91,14 @@ impl Machine {
         self.target_of(self.axis_words(block), block)
     }
 
+    /// The same for a rapid, on which a wrapping axis goes the short way.
+    pub(super) fn rapid_target(&mut self, block: &Block) -> Result<Point> {
+        let (end, is_absolute) = (self.target(block)?, !self.modes.incremental);
+        let is_named = |axis: usize| is_absolute && block.has(AXIS_LETTERS[axis]);
+        let end = self.short_way(self.position, end, is_named);
+        Ok(self.settle(end))
+    }
+
     pub(super) fn target_of(&mut self, words: Words, block: &Block) -> Result<Point> {
         let incremental = self.modes.incremental;
         self.doubt_target(words, block);
@@ -102,7 +114,9 @@ impl Machine {
                 let cause = "G53 cannot be used in incremental mode (G91)";
                 return Err(block.g_error(GGroup::MachineCoordinates, cause, "add G90"));
             }
-            std::array::from_fn(|axis| words[axis].unwrap_or(self.position[axis]))
+            std::array::from_fn(|axis| {
+                words[axis].map_or(self.position[axis], |at| at + self.frame.turns[axis])
+            })
         } else if incremental {
             self.frame.step(self.position, words)
         } else {

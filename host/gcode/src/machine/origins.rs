@@ -83,8 +83,8 @@ impl Machine {
             100 => self.set_table_entry(block, is_doubtful)?,
             280 => self.go_home(self.offsets.g28, block)?,
             300 => self.go_home(self.offsets.g30, block)?,
-            281 => self.offsets.g28 = self.position,
-            301 => self.offsets.g30 = self.position,
+            281 => self.offsets.g28 = self.frame.to_absolute(self.position),
+            301 => self.offsets.g30 = self.frame.to_absolute(self.position),
             520 | 920 => self.shift(code, block)?,
             921 => {
                 (
@@ -111,15 +111,20 @@ impl Machine {
 
     /// By way of the block's point, the axes that it names go home. With none named, all do.
     fn go_home(&mut self, home: Point, block: &Block) -> Result {
-        let by_way_of = self.target(block)?;
+        let by_way_of = self.rapid_target(block)?;
         self.travel(by_way_of, Curve::Line, Feed::Rapid, self.modes.corner)?;
+        self.by_axes(|machine| machine.go_straight_home(home, block))
+    }
+
+    fn go_straight_home(&mut self, home: Point, block: &Block) -> Result {
         let (words, mut end) = (self.axis_words(block), self.position);
-        self.doubt_position(|axis| words[axis].is_some() || !block.has_axes(), false);
-        for axis in 0..AXES {
-            if self.settings.axes[axis] && (words[axis].is_some() || !block.has_axes()) {
-                (end[axis], self.anchored[axis], self.lost[axis]) = (home[axis], true, false);
-            }
+        let is_named = |axis: usize| words[axis].is_some() || !block.has_axes();
+        self.doubt_position(is_named, false);
+        for axis in (0..AXES).filter(|&axis| self.settings.axes[axis] && is_named(axis)) {
+            end[axis] = home[axis] + self.frame.turns[axis];
+            (self.anchored[axis], self.lost[axis]) = (true, false);
         }
+        let end = self.short_way(self.position, end, is_named);
         self.travel(
             self.settle(end),
             Curve::Line,

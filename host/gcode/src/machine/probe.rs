@@ -93,7 +93,8 @@ impl Machine {
 
     /// Where the way to `aim` meets a soft limit, or else `aim`.
     fn within_travel(&mut self, aim: Point, block: &Block) -> Result<Point> {
-        let start = self.tool_position();
+        let (given, frame) = (aim, self.frame);
+        let [start, aim] = [self.tool_position(), aim].map(|point| frame.to_machine(point));
         let limits = (0..AXES).filter_map(|axis| {
             let [min, max] = self.settings.travel[axis]?;
             let limit = match aim[axis] {
@@ -108,7 +109,7 @@ impl Machine {
             ))
         });
         let Some((share, axis, limit)) = limits.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return Ok(aim);
+            return Ok(given);
         };
         let name = AXIS_LETTERS[axis] as char;
         let place = format!("{name}{limit}{}", if axis < 3 { " mm" } else { "°" });
@@ -123,7 +124,7 @@ impl Machine {
         self.warn(cause, "shorten it, if the surface is nearer than that");
         let mut end: Point = std::array::from_fn(|n| start[n] + share * (aim[n] - start[n]));
         end[axis] = limit;
-        Ok(end)
+        Ok(frame.of_machine(end))
     }
 
     pub fn is_probing(&self) -> bool {

@@ -176,7 +176,7 @@ impl Machine {
         let point = if in_work {
             self.frame.to_work(self.position)
         } else {
-            self.position
+            self.frame.to_absolute(self.position)
         };
         self.note_position_read(axis, in_work);
         self.shows_position.set(true);

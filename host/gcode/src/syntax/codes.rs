@@ -102,6 +102,7 @@ pub enum MGroup {
     CoolantOff,
     Override,
     Digital,
+    Table,
     State,
 }
 
@@ -120,6 +121,7 @@ impl MGroup {
             48..=53 => Self::Override,
             62..=66 => Self::Digital,
             70..=73 => Self::State,
+            428 | 429 => Self::Table,
             _ => return None,
         })
     }

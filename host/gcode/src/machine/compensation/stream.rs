@@ -156,9 +156,8 @@ impl Machine {
             return Ok(());
         };
         if has_led_in {
-            self.stream.necks = Some(Necks::default());
-            self.look_for_neck(&held);
-            self.stream.necks = None;
+            // It leads out, so it meets itself alone.
+            self.look_for_neck(&held, &mut Necks::default());
         }
         let [_, _, normal] = held.cutter.plane.axes();
         self.stream.is_lifted = self.position[normal] > held.motion.end[normal];
@@ -207,23 +206,20 @@ impl Machine {
             );
             return Err(Problem::error(cause).with_cure("use a smaller cutter, or open the corner"));
         };
-        self.look_for_neck(&held);
+        let mut necks = self.stream.necks.take();
+        // The first move leads in, so it is left out.
+        if let Some(necks) = &mut necks {
+            self.look_for_neck(&held, necks);
+        }
+        self.stream.necks = Some(necks.unwrap_or_default());
         self.release(held).map(|()| next)
     }
 
-    /// The first move leads in, so it is left out. The last leads out, so it meets itself alone.
-    fn look_for_neck(&mut self, held: &Held) {
-        let line = held.moment.site.line;
-        let neck = match &mut self.stream.necks {
-            Some(_) if held.motion.feed == Feed::Rapid => None,
-            Some(necks) => necks.add(line, held.flank),
-            none => {
-                *none = Some(Necks::default());
-                None
-            }
-        };
-        if let Some((other, depth)) = neck {
-            self.stream.necks = Some(Necks::default());
+    fn look_for_neck(&mut self, held: &Held, necks: &mut Necks) {
+        if held.motion.feed != Feed::Rapid
+            && let Some((other, depth)) = necks.add(held.moment.site.line, held.flank)
+        {
+            *necks = Necks::default();
             self.blame = held.moment.site.place;
             let cause = format!(
                 "the cutter does not fit between this move and line {other}, and gouges {}",
