@@ -26,6 +26,11 @@ impl Session {
         self.lock().frame_at(position, false).reading(position)
     }
 
+    /// A numbered parameter, such as 5063 for the Z at which the last probe tripped.
+    pub fn parameter(&self, number: usize) -> Option<f64> {
+        self.lock().parameters.numbered(number)
+    }
+
     /// The same session after the spindle, the coolant and the digital outputs have gone off.
     #[must_use]
     pub fn switched_off(&self) -> Self {

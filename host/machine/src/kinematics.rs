@@ -25,6 +25,20 @@ pub enum Kinematics {
 }
 
 impl Kinematics {
+    /// These axes, with any that share a motor with one of them.
+    pub fn with_partners(self, mut axes: [bool; AXES]) -> [bool; AXES] {
+        if self == Self::CoreXy {
+            let either = axes[0] || axes[1];
+            axes[..2].fill(either);
+        }
+        axes
+    }
+
+    /// The axes whose place is known, if these motors are homed.
+    pub fn homed_axes(self, motors: [bool; AXES]) -> [bool; AXES] {
+        (self.with_partners(motors.map(|is_homed| !is_homed))).map(|is_lost| !is_lost)
+    }
+
     pub(crate) fn read(section: &mut Section, axes: &[Option<Axis>; AXES], is_galvo: bool) -> Self {
         let pivot = section.numbers("pivot", Bound::COORDINATE, "[0, 0, -80]");
         let pivot = pivot.unwrap_or_default();

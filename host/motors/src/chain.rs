@@ -114,14 +114,6 @@ impl Motors {
         }
     }
 
-    /// The machine position with no correction, which is what homing finds and a map calls nominal.
-    pub fn nominal(&self, motors: Point) -> Point {
-        match self.is_corexy {
-            true => CoreXy.inverse(motors, &Slack::default()),
-            false => motors,
-        }
-    }
-
     /// The motors that have lost motion to take up.
     pub fn slack_motors(&self) -> impl Iterator<Item = usize> {
         self.screws.iter().flat_map(|screws| screws.slack_motors())

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::{Arc, Curve, Move, Point};
+use crate::{Arc, Command, Corner, Curve, Feed, Move, Point};
 
 /// An arc is first cut into chords of this angle.
 const WIDEST_RAD: f64 = 0.5;
@@ -65,6 +65,47 @@ impl Move {
         }
         None
     }
+
+    /// It as `count` chords between `bent` points, which are blended within `blend`. Each takes the
+    /// time that the move would, or keeps its feed if no rotary axis turns.
+    pub fn cut(&self, count: usize, bent: impl Fn(Point) -> Point, blend: f64) -> Vec<Command> {
+        let points = Vec::from_iter((0..=count).map(|n| self.point(n as f64 / count as f64)));
+        let is_linear = points.iter().any(|point| point[..3] != self.start[..3]);
+        let axes = || if is_linear { 0..3 } else { 3..6 };
+        let length = |ends: &[Point]| distance(&ends[0][axes()], &ends[1][axes()]);
+        let whole: f64 = points.windows(2).map(length).sum();
+        let is_exact = !matches!(self.corner, Corner::Blend(_));
+        let chord = |ends: &[Point]| {
+            Command::Move(Self {
+                start: bent(ends[0]),
+                end: bent(ends[1]),
+                curve: Curve::Line,
+                feed: match self.feed {
+                    Feed::Seconds(seconds) if count > 1 => {
+                        Feed::Seconds(seconds * length(ends) / whole)
+                    }
+                    Feed::PerSecond(speed) if self.start[3..] != self.end[3..] => {
+                        Feed::Seconds(length(ends) / speed)
+                    }
+                    other => other,
+                },
+                corner: match is_exact && count == 1 {
+                    true => self.corner,
+                    false => Corner::Blend(blend),
+                },
+                probe: self.probe,
+            })
+        };
+        // An exact last chord would stop at its start as well.
+        let stop = (is_exact && count > 1).then_some(Command::Dwell(0.0));
+        points.windows(2).map(chord).chain(stop).collect()
+    }
+}
+
+/// Between two points of any number of axes.
+pub fn distance(from: &[f64], to: &[f64]) -> f64 {
+    let squares = from.iter().zip(to).map(|(a, b)| (a - b) * (a - b));
+    squares.sum::<f64>().sqrt()
 }
 
 fn on_arc(arc: &Arc, ends: [&Point; 2], share: f64, point: &mut Point) {

@@ -8,6 +8,8 @@ mod curve;
 mod range;
 mod segment;
 
+#[doc(hidden)]
+pub use chords::distance;
 pub use command::{Action, Command, Corner, Feed, Move, Outputs, Probe, Spindle, Step};
 pub use curve::{Arc, Curve, Nurbs, Plane};
 pub use range::{Range, Ranges};

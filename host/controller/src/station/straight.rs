@@ -71,21 +71,18 @@ impl<B: Bus> Station<'_, B> {
         Ok(self.own.whereabouts.to_machine(motors)[axis])
     }
 
-    /// Homes `axis` on a reference that it has just met at machine position `found`, and gives how
-    /// far its zero moved. No correction counts here, so a map holds as it was measured.
+    /// Homes `axis` on a reference that the tool has just met at machine position `found`, and
+    /// gives how far its zero moved.
     pub(super) async fn set_home(
         &mut self,
         axis: usize,
         found: f64,
         position: f64,
     ) -> Result<f64, Unfinished> {
-        let mut stand = self.stand().await?;
-        stand.position[axis] = found;
-        let motors = &self.own.whereabouts.motors;
-        let shift = motors.nominal(motors.to_motors(&stand))[axis] - position;
-        let shifts = motors.gearing(axis).map(|ratio| ratio * shift);
-        self.move_zeros(shifts, std::array::from_fn(|n| n == axis))?;
-        Ok(shift)
+        let mut then = self.stand().await?;
+        then.position[axis] = found;
+        let named = std::array::from_fn(|n| (n == axis).then_some(position));
+        self.rename(then, named).map(|()| found - position)
     }
 
     /// Homes axes where they stand, so that the tool's position reads as given.
@@ -93,23 +90,22 @@ impl<B: Bus> Station<'_, B> {
         &mut self,
         positions: [Option<f64>; AXES],
     ) -> Result<(), Unfinished> {
-        let (old, motors) = (self.stand().await?, self.own.whereabouts.motors.clone());
-        let position = std::array::from_fn(|n| positions[n].unwrap_or(old.position[n]));
-        let [from, to] = [old, Stand { position, ..old }].map(|stand| motors.to_motors(&stand));
-        let shifts = std::array::from_fn(|n| from[n] - to[n]);
-        self.move_zeros(shifts, positions.map(|position| position.is_some()))
+        let now = self.stand().await?;
+        self.rename(now, positions)
     }
 
-    /// The axes in `named` are homed by it, and the others stay as they were.
-    fn move_zeros(&mut self, shifts: Point, named: [bool; AXES]) -> Result<(), Unfinished> {
+    /// Moves the motors' zeros so that `old` is called `names`. The named axes are homed by it, and
+    /// the others stay as they were.
+    fn rename(&mut self, old: Stand, names: [Option<f64>; AXES]) -> Result<(), Unfinished> {
+        let position = std::array::from_fn(|n| names[n].unwrap_or(old.position[n]));
+        let motors = &self.own.whereabouts.motors;
+        let [from, to] = [old, Stand { position, ..old }].map(|stand| motors.to_motors(&stand));
+        let named = names.map(|name| name.is_some());
+        let moved = self.own.machine.kinematics.with_partners(named);
         self.feeder.collect();
-        let (homed, mut moved) = (self.feeder.card.homed()?, named);
-        for axis in (0..AXES).filter(|&axis| named[axis]) {
-            let ratios = self.own.whereabouts.motors.gearing(axis);
-            moved = std::array::from_fn(|n| moved[n] || ratios[n] != 0.0);
-        }
+        let homed = self.feeder.card.homed()?;
         for motor in (0..AXES).filter(|&motor| moved[motor]) {
-            self.feeder.card.set_home(motor, shifts[motor], 0.0)?;
+            self.feeder.card.set_home(motor, from[motor], to[motor])?;
         }
         self.own.whereabouts.rezero();
         let unhomed = std::array::from_fn(|n| moved[n] && !named[n] && !homed[n]);

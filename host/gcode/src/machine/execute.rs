@@ -6,6 +6,7 @@ use truefeed_path::{Action, Command, Corner, Plane};
 use super::Machine;
 use super::modes::{FeedMode, Modes, code};
 use super::system::SHOWS_DEBUG;
+use super::tool_change::Changing;
 use crate::syntax::{Block, Comment, GCode, GGroup, MGroup};
 use crate::{Result, Units};
 
@@ -36,6 +37,9 @@ impl Machine {
         if self.profile.is_some() {
             return self.trace(block).map(|()| Next::Line);
         }
+        self.is_off_work = block.g(GGroup::MachineCoordinates).is_some()
+            || matches!(block.g(GGroup::NonModal), Some(280 | 300))
+            || matches!(self.changing, Changing::Inside(..));
         let motion = self.motion_of(block);
         if motion.is_ok() && self.begin_tool_change(block)? {
             return Ok(Next::ToolChange);

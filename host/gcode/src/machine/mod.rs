@@ -84,11 +84,13 @@ pub struct Machine {
     /// Something has been measured from the place where the machine started.
     pub depends_on_start: bool,
     pub inputs: Inputs,
+    /// This line's moves go to places of the machine, and not of the work.
+    pub is_off_work: bool,
     /// The check has gone as far as it can, and this line ends it.
     is_cut_short: bool,
     modes: Modes,
     offsets: Offsets,
-    parameters: Parameters,
+    pub parameters: Parameters,
     /// Counts the changes to parameters, offsets and tools.
     revision: u64,
     /// The digital outputs now, and from the start of the next move.
@@ -160,6 +162,7 @@ impl Machine {
             sent: Outputs::default(),
             depends_on_start: false,
             inputs: Inputs::default(),
+            is_off_work: false,
             is_cut_short: false,
             modes: Modes::new(&settings),
             parameters: Parameters::new(&offsets),

@@ -5,7 +5,7 @@
 //! Each move becomes chords of the real axes as it is pushed.
 
 use truefeed_files::Problem;
-use truefeed_path::{Command, Corner, Curve, Feed, Move, Point};
+use truefeed_path::{Command, Corner, Feed, Move, Point, distance};
 
 use super::Machine;
 use super::modes::code;
@@ -181,46 +181,10 @@ impl Machine {
             Problem::error(format!("under M428 this move needs over {most} chords"))
                 .with_cure("split it, or raise the tolerance with G64 P")
         })?;
-        let tips = Vec::from_iter((0..=count).map(|n| motion.point(n as f64 / count as f64)));
+        let tips = (0..=count).map(|n| motion.point(n as f64 / count as f64));
         // A blend's tolerance counts degrees as mm, and each of two angles has this lever.
-        let lever = (tips.iter()).fold(0.0, |most, tip| table.radius(tip).to_radians().max(most));
+        let lever = tips.fold(0.0, |most, tip| table.radius(&tip).to_radians().max(most));
         let blend = (1.0 - CHORD_SHARE) * tolerance / (1.0 + 2.0 * lever * lever).sqrt();
-        let is_blended = count > 1 || matches!(motion.corner, Corner::Blend(_));
-        for (ends, feed) in tips.windows(2).zip(feeds(&tips, motion.feed, is_turning)) {
-            self.push_as_it_is(Command::Move(Move {
-                start: bent(ends[0]),
-                end: bent(ends[1]),
-                curve: Curve::Line,
-                feed,
-                corner: match is_blended {
-                    true => Corner::Blend(blend),
-                    false => motion.corner,
-                },
-                probe: motion.probe,
-            }))?;
-        }
-        // An exact last chord would stop at its start as well.
-        match is_blended && !matches!(motion.corner, Corner::Blend(_)) {
-            true => self.push_as_it_is(Command::Dwell(0.0)),
-            false => Ok(()),
-        }
+        (motion.cut(count, bent, blend).into_iter()).try_for_each(|it| self.push_as_it_is(it))
     }
-}
-
-/// The feed of each chord, so that the tip has `feed` over the work.
-fn feeds(tips: &[Point], feed: Feed, is_turning: bool) -> impl Iterator<Item = Feed> {
-    let is_linear = tips.iter().any(|tip| tip[..3] != tips[0][..3]);
-    let axes = if is_linear { 0..3 } else { 3..6 };
-    let length = move |ends: &[Point]| distance(&ends[0][axes.clone()], &ends[1][axes.clone()]);
-    let whole: f64 = tips.windows(2).map(&length).sum();
-    tips.windows(2).map(move |ends| match feed {
-        Feed::Seconds(seconds) => Feed::Seconds(seconds * length(ends) / whole),
-        Feed::PerSecond(speed) if is_turning => Feed::Seconds(length(ends) / speed),
-        other => other,
-    })
-}
-
-fn distance(from: &[f64], to: &[f64]) -> f64 {
-    let squares = from.iter().zip(to).map(|(a, b)| (a - b) * (a - b));
-    squares.sum::<f64>().sqrt()
 }

@@ -18,6 +18,7 @@ mod outputs;
 mod parameters;
 mod profiles;
 mod restarts;
+mod rotary;
 mod shapes;
 mod support;
 mod syntax;

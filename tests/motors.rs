@@ -1,0 +1,1 @@
+//! CoreXY, backlash and screw maps.
