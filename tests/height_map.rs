@@ -80,7 +80,7 @@ fn places_of_the_machine_are_not_lifted() {
         ("G10 L2 P1 X10 Z-4\nG1 X5 Z-1 F600", -4.75),
         ("G0 X10 Z1\nG53 G0 Z50\nG0 X20", 50.0),
         ("G0 X10 Z1\nG53 G0 X-40\nG0 X-30", 1.1),
-        ("G1 X10 F600\nG28", 0.0),
+        ("G1 X10 Z-1 F600\nG28", 0.0),
     ] {
         assert_near(&check(program, SLOPE, 0)["end"]["z"], z, 1e-9);
     }
@@ -102,7 +102,7 @@ fn a_map_is_read_as_people_save_it_or_refused() {
         ("version 1", "version 2", "not of version 1"),
         ("20,10,0.3\n", "", "make no grid"),
         ("20,10,", "20,0,", "given twice"),
-        ("0.3\n0,10", "x\n0,10", "not a number"),
+        ("0.3\n0,10", "high\n0,10", "not a number"),
     ] {
         let said = check("M2", &SLOPE.replace(from, to), 2).to_string();
         assert!(said.contains(words), "{said}");

@@ -5,13 +5,16 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use truefeed_driver::{Frame, Selection, Signal};
+use truefeed_driver::{Bus, Card, Error, Frame, Selection, Signal};
 use truefeed_machine::Machine;
 use truefeed_motors::{Motors, Slack, Stand};
 use truefeed_path::Point;
 
 /// With backlash, the card reports at least this often, so that no reversal is missed.
 const LEAST_HZ: f64 = 200.0;
+/// The card's note has each motor's side as a signed number of this many bits.
+const NOTE_BITS: u32 = 10;
+const NOTE_SCALE: f64 = ((1 << (NOTE_BITS - 1)) - 1) as f64;
 
 /// A machine's motor stages, with the slack. Its clones share that.
 #[derive(Clone, Debug)]
@@ -58,6 +61,30 @@ impl Whereabouts {
         Stand {
             position: self.to_machine(frame.axes.map(|axis| axis.command)),
             slack: self.slack(),
+        }
+    }
+
+    /// Takes the slack from the card, where the last owner left it.
+    pub(crate) fn recall(&self, card: &mut Card<impl Bus>) -> Result<(), Error> {
+        if self.has_slack {
+            let note = card.note()?;
+            let bits = |motor: usize| (note >> (NOTE_BITS * motor as u32)) as i16;
+            let side = |motor| bits(motor) << (16 - NOTE_BITS) >> (16 - NOTE_BITS);
+            let sides =
+                std::array::from_fn(|motor| (f64::from(side(motor)) / NOTE_SCALE).max(-1.0));
+            let mut known = self.known();
+            (known.slack, known.last) = (Slack(sides), None);
+        }
+        Ok(())
+    }
+
+    /// Leaves the slack in the card, for the next owner.
+    pub(crate) fn bequeath(&self, card: &mut Card<impl Bus>) -> Result<(), Error> {
+        let bits = |side: &f64| (side * NOTE_SCALE).round() as i64 as u64 % (1 << NOTE_BITS);
+        let note = (self.slack().0.iter()).rfold(0, |note, side| note << NOTE_BITS | bits(side));
+        match self.has_slack {
+            true => card.set_note(note),
+            false => Ok(()),
         }
     }
 

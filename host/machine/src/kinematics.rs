@@ -34,11 +34,6 @@ impl Kinematics {
         axes
     }
 
-    /// The axes whose place is known, if these motors are homed.
-    pub fn homed_axes(self, motors: [bool; AXES]) -> [bool; AXES] {
-        (self.with_partners(motors.map(|is_homed| !is_homed))).map(|is_lost| !is_lost)
-    }
-
     pub(crate) fn read(section: &mut Section, axes: &[Option<Axis>; AXES], is_galvo: bool) -> Self {
         let pivot = section.numbers("pivot", Bound::COORDINATE, "[0, 0, -80]");
         let pivot = pivot.unwrap_or_default();

@@ -35,6 +35,26 @@ impl<B: Bus> Station<'_, B> {
         Ok(self.stand().await?.position)
     }
 
+    /// Has the card keep the slack as it is now, unless it is only looked at.
+    pub(crate) async fn keep_slack(&mut self) -> Result<(), Unfinished> {
+        if !self.own.only_looks && self.own.whereabouts.motors.slack_motors().next().is_some() {
+            self.stand().await?;
+            self.own.whereabouts.bequeath(self.feeder.card)?;
+        }
+        Ok(())
+    }
+
+    /// A fault that has cost one motor its homing has cost that of every axis that it moves.
+    pub(super) fn share_lost_homing(&mut self) -> Result<(), Unfinished> {
+        let survey = self.feeder.card.survey()?;
+        let lost = (self.own.machine.kinematics).with_partners(survey.homed.map(|homed| !homed));
+        let shared = std::array::from_fn(|n| lost[n] && survey.homed[n]);
+        if survey.status.fault.is_some() && shared.contains(&true) {
+            self.feeder.card.forget_home(shared)?;
+        }
+        Ok(())
+    }
+
     /// The motors' segments from where the axes stand to their targets, with no axis faster than
     /// its speed.
     pub(super) async fn straight(
