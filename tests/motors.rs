@@ -129,11 +129,16 @@ fn a_corexy_that_loses_one_motor_s_count_loses_both_axes() {
     );
 }
 
-/// One axis whose screw has 0.04 mm of backlash, a scale error and a cyclic one, with its map.
+/// One axis whose screw has 0.04 mm of backlash, a scale error and a cyclic one, with its map and
+/// the gains that `tune` finds.
 fn worn(more: &str) -> Shop {
     let shop = Shop::new(&format!(
         "rate_hz = 4000\n[axis.x]\n{LIMITS}\ntravel = [-10, 10]\nscrew_map = 'x.map'\n{more}\n\
-         [simulator.x]\nbacklash = 0.04\nscale_error = 0.002\ncyclic_error = 0.006\ncyclic_pitch = 5"
+         [axis.x.gains]\nkp = 26.63\nki = 1318\nkd = 0.165\nderivative_hz = 787.7\nkv = 0.00102\n\
+         ka = 0.0003338\nkj = 1.096e-7\nkf = 0.05\n\
+         [axis.x.filter1]\nkind = 'notch'\nhz = 180\ndamping = 0.15\ndepth = 0.3\n\
+         [simulator.x]\npeak_acceleration = 3000\ncoulomb_friction = 0.05\nstatic_friction = 0.07\n\
+         resonance_hz = 180\nbacklash = 0.04\nscale_error = 0.002\ncyclic_error = 0.006\ncyclic_pitch = 5"
     ));
     let row = |n: i32| {
         let nominal = f64::from(n) / 2.0;
