@@ -4,6 +4,7 @@ mod capture;
 mod configure;
 mod control;
 mod excite;
+mod note;
 mod operate;
 mod pins;
 mod stream;
