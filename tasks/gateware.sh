@@ -19,7 +19,7 @@ need_fpga_tools() {
     PATH=$venv/bin:$PATH
 }
 
-## bitstream [PIN-OUT]: build the Colorlight i9's bitstream, for a mill or a marker (see --help)
+## bitstream [PIN-OUT]: build the Colorlight i9's bitstream, for a mill, marker or stage (see --help)
 task_bitstream() {
     need_build_tools
     need_fpga_tools

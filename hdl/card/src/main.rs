@@ -63,7 +63,7 @@ fn export_board(folder: &Path, pin_out: &PinOut) -> io::Result<()> {
         &folder.join("truefeed_colorlight.sv"),
         &files::card(pin_out),
     )?;
-    write(&folder.join("breakout.sv"), &files::breakout())?;
+    write(&folder.join("breakout.sv"), &files::breakout(pin_out))?;
     write(&folder.join("headers.lpf"), &files::constraints(pin_out))?;
     write(&folder.join("facts.json"), &files::facts(pin_out))
 }
@@ -76,7 +76,7 @@ fn export(folder: &Path) -> io::Result<()> {
     module(folder, "truefeed_galvo_core", Core::<AXES, 1>::default())?;
     module(folder, "truefeed_endpoint", Endpoint::default())?;
     module(folder, "truefeed_pins", Pins::<AXES>::default())?;
-    let mill = files::card(&pin_out::MILL) + &files::breakout();
+    let mill = files::card(&pin_out::MILL) + &files::breakout(&pin_out::MILL);
     write(&folder.join("truefeed_ethernet_card.sv"), &mill)?;
     write(&folder.join("truefeed_registers.h"), &header())
 }

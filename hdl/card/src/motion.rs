@@ -1,9 +1,9 @@
-//! The core, the pins and the galvo's converters: all of a card but its link.
+//! The core, the pins and the converters: all of a card but its link.
 
 use truefeed_abi::galvo::MIRRORS;
 use truefeed_abi::{AXES, map};
 use truefeed_hdl_blocks::prelude::*;
-use truefeed_hdl_converters::{ConverterPins, GalvoConverters};
+use truefeed_hdl_converters::{ConverterPins, GalvoConverters, StageConverters, StagePins};
 use truefeed_hdl_core::{Core, Inputs, Report};
 use truefeed_hdl_pins::{Connector, Pins, READ_CLOCKS};
 
@@ -11,9 +11,9 @@ use truefeed_hdl_pins::{Connector, Pins, READ_CLOCKS};
 const ANSWER_CLOCKS: usize = 6;
 
 /// A pipelined Wishbone slave that acknowledges every address. With `GALVO` at 1, X and Y can only
-/// be mirrors.
+/// be mirrors. With `STAGE` at 1 they have a stage's converters, and there is no B or C.
 #[derive(LogicBlock)]
-pub struct Motion<const GALVO: usize> {
+pub struct Motion<const GALVO: usize, const STAGE: usize> {
     pub clock: Signal<In, Clock>,
     pub clock_hz: Signal<In, Bits<32>>,
     /// Switches the drives and the outputs off.
@@ -39,12 +39,16 @@ pub struct Motion<const GALVO: usize> {
     pub modulated: Signal<Out, Bits<AXES>>,
     pub enable: Signal<Out, Bits<AXES>>,
     pub report: Signal<Out, Report>,
+    /// The digital outputs, with the laser's pulses among them.
+    pub digital: Signal<Out, Bits<8>>,
     pub xy2: Signal<Out, Bits<4>>,
     pub converter: ConverterPins,
+    pub stage_pin: StagePins,
     core: Core<AXES, GALVO>,
     pins: Pins<AXES>,
     /// Without a galvo nothing reads them, and synthesis drops them.
     converters: GalvoConverters,
+    stage: [StageConverters; STAGE],
     /// The bus, as the pins see it. They lie in the lowest 64 KiB.
     write: DFF<Write>,
     reading: Delay<Address, { ANSWER_CLOCKS - READ_CLOCKS - 1 }>,
@@ -52,8 +56,9 @@ pub struct Motion<const GALVO: usize> {
     inputs: Signal<Local, Inputs>,
 }
 
-impl<const GALVO: usize> Motion<GALVO> {
-    pub fn new(converters: GalvoConverters) -> Self {
+impl<const GALVO: usize, const STAGE: usize> Motion<GALVO, STAGE> {
+    /// With converters that are timed for `clock_hz`, and for pads that add `pad_clocks`.
+    pub fn new(clock_hz: u32, pad_clocks: usize) -> Self {
         Self {
             clock: Signal::default(),
             clock_hz: Signal::default(),
@@ -77,11 +82,14 @@ impl<const GALVO: usize> Motion<GALVO> {
             modulated: Signal::default(),
             enable: Signal::default(),
             report: Signal::default(),
+            digital: Signal::default(),
             xy2: Signal::default(),
             converter: ConverterPins::default(),
+            stage_pin: StagePins::default(),
             core: Core::default(),
             pins: Pins::default(),
-            converters,
+            converters: GalvoConverters::new(clock_hz, pad_clocks),
+            stage: std::array::from_fn(|_| StageConverters::new(clock_hz, pad_clocks)),
             write: DFF::default(),
             reading: Delay::default(),
             is_low: Signal::default(),
@@ -90,13 +98,13 @@ impl<const GALVO: usize> Motion<GALVO> {
     }
 }
 
-impl Default for Motion<0> {
+impl Default for Motion<0, 0> {
     fn default() -> Self {
-        Self::new(GalvoConverters::new(map::CLOCK_HZ, 0))
+        Self::new(map::CLOCK_HZ, 0)
     }
 }
 
-impl<const GALVO: usize> Logic for Motion<GALVO> {
+impl<const GALVO: usize, const STAGE: usize> Logic for Motion<GALVO, STAGE> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, core, pins, converters, write, reading);
@@ -133,12 +141,15 @@ impl<const GALVO: usize> Logic for Motion<GALVO> {
 
         self.pins.sample.next = self.core.sample.val();
         self.pins.done.next = self.core.done.val();
+        self.pins.skipping.next = self.core.skipping.val();
         self.pins.enable.next = self.core.enable.val();
         self.pins.spindle_on.next = self.core.report.val().spindle;
         self.pins.power.next = self.core.report.val().power;
         for axis in 0..AXES {
             self.pins.effort[axis].next = self.core.effort[axis].val();
             self.pins.command[axis].next = self.core.command[axis].val();
+            self.pins.interpolated[axis].next = 0.into();
+            self.pins.interpolated_flaw[axis].next = false;
             self.core.feedback[axis].next = self.pins.feedback[axis].val();
         }
         self.inputs.next.limit = self.pins.limit.val();
@@ -172,11 +183,48 @@ impl<const GALVO: usize> Logic for Motion<GALVO> {
                 self.inputs.next.encoder_error = self.pins.encoder_error.val() | 0b00_0011;
             }
         }
+
+        self.stage_pin.sincos_select_n.next = 0.into();
+        self.stage_pin.sincos_clock.next = 0.into();
+        self.stage_pin.sincos_command.next = 0.into();
+        self.stage_pin.dac_select_n.next = false;
+        self.stage_pin.dac_clock.next = false;
+        self.stage_pin.dac_clear_n.next = false;
+        self.stage_pin.dac_data.next = 0.into();
+        for s in 0..STAGE {
+            self.stage[s].clock.next = self.clock.val();
+            self.stage[s].write.next = self.write.q.val();
+            self.stage[s].read_address.next = self.reading.q.val();
+            self.read_data.next = self.core.wb_dat_r.val()
+                | self.pins.read_data.val()
+                | self.stage[s].read_data.val();
+            self.stage[s].remaining.next = self.pins.remaining.val();
+            self.stage[s].fresh.next = self.core.done.val();
+            self.stage[s].enable.next = self.core.enable.val().get_bits::<2>(0);
+            for axis in 0..2 {
+                self.stage[s].effort[axis].next = self.core.effort[axis].val().get_bits::<18>(6);
+                self.pins.interpolated[axis].next = self.stage[s].count[axis].val();
+                self.pins.interpolated_flaw[axis].next = self.stage[s].flaw[axis].val();
+            }
+            self.stage[s].pin.sincos_sine.next = self.stage_pin.sincos_sine.val();
+            self.stage[s].pin.sincos_cosine.next = self.stage_pin.sincos_cosine.val();
+            self.stage_pin.sincos_select_n.next = self.stage[s].pin.sincos_select_n.val();
+            self.stage_pin.sincos_clock.next = self.stage[s].pin.sincos_clock.val();
+            self.stage_pin.sincos_command.next = self.stage[s].pin.sincos_command.val();
+            self.stage_pin.dac_select_n.next = self.stage[s].pin.dac_select_n.val();
+            self.stage_pin.dac_clock.next = self.stage[s].pin.dac_clock.val();
+            self.stage_pin.dac_clear_n.next = self.stage[s].pin.dac_clear_n.val();
+            self.stage_pin.dac_data.next = self.stage[s].pin.dac_data.val();
+            self.core.feedback[4].next = 0.into();
+            self.core.feedback[5].next = 0.into();
+            self.inputs.next.encoder_error = self.pins.encoder_error.val() & 0b00_1111;
+        }
         self.core.inputs.next = self.inputs.val();
 
         self.modulated.next = self.pins.modulated.val();
         self.enable.next = self.core.enable.val();
         self.report.next = self.core.report.val();
+        self.digital.next = self.core.digital_pins.val();
         self.xy2.next = self.core.xy2.val();
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! sensors ─► AD7380 ─► galvo ─► 4 × LTC2642 ─► amplifiers, deflectors
+//! encoder ─► AD7380 ─► sin/cos ─► regulator ─► LTC2642 ─► drive
 //! ```
 //!
 //! Each block is built for a clock rate, from which it works out its part's timing. Every output
@@ -10,11 +11,15 @@
 mod ad7380;
 mod galvo;
 mod ltc2642;
+mod sincos;
+mod stage;
 mod word;
 
 pub use ad7380::Ad7380;
 pub use galvo::{ConverterPins, GalvoConverters};
 pub use ltc2642::Ltc2642;
+pub use sincos::SinCos;
+pub use stage::{StageConverters, StagePins};
 
 /// The fewest clocks that last `nanoseconds`.
 ///

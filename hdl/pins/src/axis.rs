@@ -9,8 +9,8 @@ use crate::filter::Switch;
 packed! {
     /// The `INTERFACE` register.
     pub struct Interface(32) {
-        drive: Bits<2> = interface::OUTPUT,
-        feedback: Bits<2> = interface::FEEDBACK,
+        drive: Bits<3> = interface::OUTPUT,
+        feedback: Bits<3> = interface::FEEDBACK,
         reverse_steps: bool = interface::REVERSE_STEPS,
         reverse_feedback: bool = interface::REVERSE_FEEDBACK,
         check: bool = interface::CHECK,

@@ -21,6 +21,8 @@ pub struct Drive {
     pub enable: Signal<In, Bit>,
     /// `effort` and `command` are new.
     pub done: Signal<In, Bit>,
+    /// The axis's loop sits this tick out, so only `command` is new.
+    pub skipping: Signal<In, Bit>,
     /// Two's complement, full scale ±1.
     pub effort: Signal<In, Bits<24>>,
     /// The commanded count.
@@ -53,9 +55,9 @@ pub struct Drive {
     held: DFF<Bits<24>>,
     pulse_pin: DFF<Bit>,
     direction_pin: DFF<Bit>,
-    as_pwm: Constant<Bits<2>>,
-    as_dac: Constant<Bits<2>>,
-    as_steps: Constant<Bits<2>>,
+    as_pwm: Constant<Bits<3>>,
+    as_dac: Constant<Bits<3>>,
+    as_steps: Constant<Bits<3>>,
 }
 
 impl Drive {
@@ -67,6 +69,7 @@ impl Drive {
             wiring: Signal::default(),
             enable: Signal::default(),
             done: Signal::default(),
+            skipping: Signal::default(),
             effort: Signal::default(),
             command: Signal::default(),
             feedback: Signal::default(),
@@ -108,7 +111,7 @@ impl Logic for Drive {
         self.step_ratio.write.next = self.write.val();
 
         self.enabled.d.next = self.enable.val();
-        self.fresh.d.next = self.done.val();
+        self.fresh.d.next = self.done.val() & !self.skipping.val();
         if !self.enable.val() {
             self.held.d.next = 0.into();
         } else if self.done.val() {
@@ -116,6 +119,8 @@ impl Logic for Drive {
         }
 
         self.pwm.enable.next = self.enabled.q.val();
+        // A period that starts just after the output is new adds the least delay.
+        self.pwm.align.next = self.fresh.q.val() & !self.enabled.q.val();
         self.pwm.slope.next = self.pwm_slope.value.val();
         self.pwm.forward.next = !self.held.q.val().get_bit(23);
         // The one's complement is one part in 2²³ short, and cannot overflow.

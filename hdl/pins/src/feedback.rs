@@ -15,12 +15,12 @@ packed! {
     }
 }
 
-/// The count of a quadrature or absolute encoder, or of the steps sent.
+/// The count of a quadrature, absolute or sin/cos encoder, or of the steps sent.
 ///
-/// An impossible quadrature step is an error at any time, since it loses the position. An absolute
-/// encoder loses nothing by a bad frame, so it is in error only for a tick in which the drive is
-/// enabled and no sound frame came. An error lasts until the core has sampled it. None is
-/// remembered from a time when checking was off.
+/// An impossible quadrature step or a flawed sample is an error at any time, since it loses the
+/// position. An absolute encoder loses nothing by a bad frame, so it is in error only when the drive
+/// is enabled and its loop runs with no new, sound frame. An error lasts until the core has sampled
+/// it. None is remembered from a time when checking was off.
 #[derive(LogicBlock)]
 pub struct Feedback {
     /// The card's clock.
@@ -33,12 +33,18 @@ pub struct Feedback {
     pub unclocked: Signal<In, Bit>,
     /// The drive is enabled.
     pub enable: Signal<In, Bit>,
-    /// The core takes `count`.
+    /// The first clock of a tick.
     pub sample: Signal<In, Bit>,
-    /// The clocks until it next does.
+    /// The axis's loop sits this tick out, so the core does not take `count`.
+    pub skipping: Signal<In, Bit>,
+    /// The clocks until the next tick.
     pub remaining: Signal<In, Bits<24>>,
     /// The net steps sent.
     pub steps: Signal<In, Bits<32>>,
+    /// A sin/cos encoder's count.
+    pub interpolated: Signal<In, Bits<32>>,
+    /// One clock for each flaw in it.
+    pub interpolated_flaw: Signal<In, Bit>,
     /// The A pin, or an absolute encoder's data.
     pub a: Signal<In, Bit>,
     /// The B pin.
@@ -57,10 +63,13 @@ pub struct Feedback {
     pub flaws: Signal<Out, Bits<32>>,
     timing: Setting<32>,
     lead: Setting<24>,
+    idle_ticks: Setting<12>,
     trailer: Setting<24>,
     quadrature: Quadrature,
     frame: Frame,
     unwrap: Unwrap,
+    /// The ticks since the axis's loop ran.
+    waited: DFF<Bits<12>>,
     starting: DFF<Bit>,
     clock_pin: DFF<Bit>,
     chosen: DFF<Bits<32>>,
@@ -72,10 +81,12 @@ pub struct Feedback {
     encoder: Signal<Local, Encoder>,
     after_position: Signal<Local, Trailer>,
     is_absolute: Signal<Local, Bit>,
+    taken: Signal<Local, Bit>,
     slip: Signal<Local, Bit>,
-    from_quadrature: Constant<Bits<2>>,
-    from_ssi: Constant<Bits<2>>,
-    from_biss: Constant<Bits<2>>,
+    from_quadrature: Constant<Bits<3>>,
+    from_ssi: Constant<Bits<3>>,
+    from_biss: Constant<Bits<3>>,
+    from_sincos: Constant<Bits<3>>,
 }
 
 impl Feedback {
@@ -88,8 +99,11 @@ impl Feedback {
             unclocked: Signal::default(),
             enable: Signal::default(),
             sample: Signal::default(),
+            skipping: Signal::default(),
             remaining: Signal::default(),
             steps: Signal::default(),
+            interpolated: Signal::default(),
+            interpolated_flaw: Signal::default(),
             a: Signal::default(),
             b: Signal::default(),
             z: Signal::default(),
@@ -100,10 +114,12 @@ impl Feedback {
             flaws: Signal::default(),
             timing: setting(pins::ENCODER, axis),
             lead: setting(pins::FRAME_LEAD, axis),
+            idle_ticks: setting(pins::FRAME_WAIT, axis),
             trailer: setting(pins::SSI_TRAILER, axis),
             quadrature: Quadrature::default(),
             frame: Frame::default(),
             unwrap: Unwrap::default(),
+            waited: DFF::default(),
             starting: DFF::default(),
             clock_pin: DFF::default(),
             chosen: DFF::default(),
@@ -115,10 +131,12 @@ impl Feedback {
             encoder: Signal::default(),
             after_position: Signal::default(),
             is_absolute: Signal::default(),
+            taken: Signal::default(),
             slip: Signal::default(),
             from_quadrature: constant(Source::Quadrature as usize),
             from_ssi: constant(Source::Ssi as usize),
             from_biss: constant(Source::Biss as usize),
+            from_sincos: constant(Source::SinCos as usize),
         }
     }
 }
@@ -127,12 +145,13 @@ impl Logic for Feedback {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, starting, clock_pin, chosen, marked);
-        dff_setup!(self, clock, heard, slipped, failed, tally);
+        dff_setup!(self, clock, heard, slipped, failed, tally, waited);
         clock!(
-            self, clock, timing, lead, trailer, quadrature, frame, unwrap
+            self, clock, timing, lead, idle_ticks, trailer, quadrature, frame, unwrap
         );
         self.timing.write.next = self.write.val();
         self.lead.write.next = self.write.val();
+        self.idle_ticks.write.next = self.write.val();
         self.trailer.write.next = self.write.val();
         self.after_position.next = self.trailer.value.val().into();
         self.encoder.next = self.timing.value.val().into();
@@ -145,11 +164,18 @@ impl Logic for Feedback {
         self.quadrature.filter_length.next = self.encoder.val().filter;
         self.quadrature.reversed.next = self.wiring.val().reverse_feedback;
 
+        self.taken.next = self.sample.val() & !self.skipping.val();
+        if self.taken.val() {
+            self.waited.d.next = 0.into();
+        } else if self.sample.val() {
+            self.waited.d.next = self.waited.q.val() + 1;
+        }
         self.starting.d.next = self.is_absolute.val()
+            & (self.waited.q.val() == self.idle_ticks.value.val())
             & self.remaining.val().any()
             & (self.remaining.val() == self.lead.value.val());
         self.frame.start.next = self.starting.q.val();
-        self.frame.deadline.next = self.sample.val();
+        self.frame.deadline.next = self.taken.val();
         self.frame.biss.next = self.wiring.val().feedback == self.from_biss.val();
         self.frame.gray.next = self.wiring.val().gray;
         self.frame.length.next = self.encoder.val().length;
@@ -168,13 +194,16 @@ impl Logic for Feedback {
         if self.wiring.val().feedback == self.from_quadrature.val() {
             self.chosen.d.next = self.quadrature.count.val();
             self.slip.next = self.quadrature.illegal.val();
+        } else if self.wiring.val().feedback == self.from_sincos.val() {
+            self.chosen.d.next = self.interpolated.val();
+            self.slip.next = self.interpolated_flaw.val();
         } else if self.is_absolute.val() & !self.unclocked.val() {
             self.chosen.d.next = self.unwrap.count.val();
         } else {
             self.chosen.d.next = self.steps.val();
         }
 
-        if self.sample.val() {
+        if self.taken.val() {
             self.failed.d.next = self.slipped.q.val()
                 | (self.is_absolute.val() & self.enable.val() & !self.heard.q.val());
             self.slipped.d.next = false;

@@ -15,7 +15,7 @@ use crate::shared::Shared;
 use crate::tick::TickTimer;
 
 /// The clocks from [`Pins::read_address`] to [`Pins::read_data`].
-pub const READ_CLOCKS: usize = 2;
+pub const READ_CLOCKS: usize = 3;
 
 /// Turns pins into the core's counts and levels, and its efforts and commands into pins.
 ///
@@ -34,6 +34,8 @@ pub struct Pins<const AXES: usize> {
     pub sample: Signal<In, Bit>,
     /// From the core: `effort` and `command` are new.
     pub done: Signal<In, Bit>,
+    /// From the core: the axes whose loops sit this tick out.
+    pub skipping: Signal<In, Bits<AXES>>,
     /// From the core: the drives that are on.
     pub enable: Signal<In, Bits<AXES>>,
     /// From the core: two's complement, full scale ±1.
@@ -44,6 +46,10 @@ pub struct Pins<const AXES: usize> {
     pub spindle_on: Signal<In, Bit>,
     /// From the core: its speed or power.
     pub power: Signal<In, Bits<16>>,
+    /// From the converters: the counts of sin/cos encoders.
+    pub interpolated: [Signal<In, Bits<32>>; AXES],
+    /// From the converters: one clock for each flaw in them.
+    pub interpolated_flaw: [Signal<In, Bit>; AXES],
     /// To the core: the wrapping counts.
     pub feedback: [Signal<Out, Bits<32>>; AXES],
     /// To the core: the index marks.
@@ -103,11 +109,14 @@ impl<const AXES: usize> Default for Pins<AXES> {
             read_data: Signal::default(),
             sample: Signal::default(),
             done: Signal::default(),
+            skipping: Signal::default(),
             enable: Signal::default(),
             effort: from_fn(|_| Signal::default()),
             command: from_fn(|_| Signal::default()),
             spindle_on: Signal::default(),
             power: Signal::default(),
+            interpolated: from_fn(|_| Signal::default()),
+            interpolated_flaw: from_fn(|_| Signal::default()),
             feedback: from_fn(|_| Signal::default()),
             index: Signal::default(),
             encoder_error: Signal::default(),
@@ -196,6 +205,9 @@ impl<const AXES: usize> Logic for Pins<AXES> {
             self.sensors[n].unclocked.next = self.pin.unclocked.val().get_bit(n);
             self.sensors[n].enable.next = self.enable.val().get_bit(n);
             self.sensors[n].sample.next = self.sample.val();
+            self.sensors[n].skipping.next = self.skipping.val().get_bit(n);
+            self.sensors[n].interpolated.next = self.interpolated[n].val();
+            self.sensors[n].interpolated_flaw.next = self.interpolated_flaw[n].val();
             self.sensors[n].remaining.next = self.tick.remaining.val();
             self.sensors[n].steps.next = self.drives[n].steps.val();
             self.sensors[n].a.next = self.pin.encoder_a.val().get_bit(n);
@@ -212,6 +224,7 @@ impl<const AXES: usize> Logic for Pins<AXES> {
             self.drives[n].wiring.next = self.axes[n].wiring.val();
             self.drives[n].enable.next = self.enable.val().get_bit(n);
             self.drives[n].done.next = self.done.val();
+            self.drives[n].skipping.next = self.skipping.val().get_bit(n);
             self.drives[n].effort.next = self.effort[n].val();
             self.drives[n].command.next = self.command[n].val();
             self.drives[n].feedback.next = self.sensors[n].count.val();

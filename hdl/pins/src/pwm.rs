@@ -1,5 +1,6 @@
 //! Pulse-width modulation.
 
+use smart_default::SmartDefault;
 use truefeed_hdl_blocks::prelude::*;
 
 /// An edge-aligned modulator with a direction output.
@@ -8,12 +9,14 @@ use truefeed_hdl_blocks::prelude::*;
 /// is high while the ramp is below the level, so no multiplier is needed. Starting the ramp at half
 /// a slope rounds the pulse to the nearest clock. Level and direction are taken at the start of a
 /// period, and the direction leads the pulse by one clock.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, SmartDefault)]
 pub struct Pwm {
     /// The card's clock.
     pub clock: Signal<In, Clock>,
     /// Low ends the pulse at once.
     pub enable: Signal<In, Bit>,
+    /// Starts a period. Give it only without `enable`, since it would cut a pulse short.
+    pub align: Signal<In, Bit>,
     /// 2³² over the period in clocks.
     pub slope: Signal<In, Bits<32>>,
     /// The duty, with 23 fraction bits.
@@ -30,6 +33,8 @@ pub struct Pwm {
     held_forward: DFF<Bit>,
     high: DFF<Bit>,
     ramp: Signal<Local, Bits<32>>,
+    #[default(constant(1 << 32))]
+    overflowed: Constant<Bits<33>>,
 }
 
 impl Logic for Pwm {
@@ -44,6 +49,9 @@ impl Logic for Pwm {
         }
         self.climbed.d.next =
             bit_cast::<33, 32>(self.ramp.val()) + bit_cast::<33, 32>(self.slope.val());
+        if self.align.val() {
+            self.climbed.d.next = self.overflowed.val();
+        }
         self.height.d.next = self.ramp.val().get_bits::<23>(9);
         self.high.d.next = self.height.q.val() < self.held_level.q.val();
         if !self.enable.val() {

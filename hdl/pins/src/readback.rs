@@ -10,7 +10,7 @@ use crate::axis::of_axis;
 /// The page has two to this power of words.
 const PAGE_LOG2: usize = 7;
 
-/// Answers two clocks after `address`, with zero outside the pins' page.
+/// Answers three clocks after `address`, with zero outside the pins' page.
 ///
 /// A copy of every write is kept in a RAM, which is smaller than a multiplexer of the registers.
 #[derive(LogicBlock)]
@@ -28,6 +28,9 @@ pub struct Readback<const AXES: usize> {
     /// What is there.
     pub data: Signal<Out, Bits<32>>,
     copies: Ram<32, PAGE_LOG2>,
+    /// A block RAM's output is too slow to pass any logic.
+    copy: DFF<Bits<32>>,
+    reading: DFF<Address>,
     in_page: DFF<Bit>,
     is_flaws: [DFF<Bit>; AXES],
     is_board: DFF<Bit>,
@@ -40,7 +43,7 @@ pub struct Readback<const AXES: usize> {
 
 impl<const AXES: usize> Default for Readback<AXES> {
     fn default() -> Self {
-        let last = pins::offset(pins::ENCODER_ERRORS, AXES - 1);
+        let last = pins::offset(pins::SINCOS_SIGNALS, AXES - 1);
         assert!(last - pins::SWITCH_FILTER.offset < 4 << PAGE_LOG2);
         Self {
             clock: Signal::default(),
@@ -50,6 +53,8 @@ impl<const AXES: usize> Default for Readback<AXES> {
             unclocked: Signal::default(),
             data: Signal::default(),
             copies: Ram::default(),
+            copy: DFF::default(),
+            reading: DFF::default(),
             in_page: DFF::default(),
             is_flaws: from_fn(|_| DFF::default()),
             is_board: DFF::default(),
@@ -65,24 +70,28 @@ impl<const AXES: usize> Default for Readback<AXES> {
 impl<const AXES: usize> Logic for Readback<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, copies, in_page, is_board, answer);
+        clock!(
+            self, clock, copies, copy, reading, in_page, is_board, answer
+        );
         self.copies.write_enable.next = self.write.val().enable
             && (self.write.val().address & self.page_mask.val()) == self.page.val();
         self.copies.write_address.next = self.write.val().address.get_bits::<PAGE_LOG2>(0);
         self.copies.write_data.next = self.write.val().data;
         self.copies.read_address.next = self.address.val().get_bits::<PAGE_LOG2>(0);
-        self.in_page.d.next = (self.address.val() & self.page_mask.val()) == self.page.val();
+        self.copy.d.next = self.copies.read_data.val();
+        self.reading.d.next = self.address.val();
+        self.in_page.d.next = (self.reading.q.val() & self.page_mask.val()) == self.page.val();
         self.answer.d.next = 0.into();
         if self.in_page.q.val() {
-            self.answer.d.next = self.copies.read_data.val();
+            self.answer.d.next = self.copy.q.val();
         }
-        self.is_board.d.next = self.address.val() == self.board_at.val();
+        self.is_board.d.next = self.reading.q.val() == self.board_at.val();
         if self.is_board.q.val() {
             self.answer.d.next = (bit_cast::<32, AXES>(self.unclocked.val()) << 1) | 1;
         }
         for axis in 0..AXES {
             self.is_flaws[axis].clock.next = self.clock.val();
-            self.is_flaws[axis].d.next = self.address.val() == self.flaws_at[axis].val();
+            self.is_flaws[axis].d.next = self.reading.q.val() == self.flaws_at[axis].val();
             if self.is_flaws[axis].q.val() {
                 self.answer.d.next = self.flaws[axis].val();
             }

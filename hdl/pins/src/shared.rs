@@ -141,6 +141,7 @@ impl Logic for Shared {
 
         self.pwm.enable.next = self.spindle_on.val() & self.power.val().any();
         self.pwm.slope.next = self.power_slope.value.val();
+        self.pwm.align.next = false;
         self.pwm.forward.next = true;
         self.pwm.level.next = (bit_cast::<23, 16>(self.power.val()) << 7)
             | bit_cast::<23, 7>(self.power.val().get_bits::<7>(9));

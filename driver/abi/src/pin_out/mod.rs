@@ -41,7 +41,7 @@ pub struct Pin {
 }
 
 /// Every pin-out. The first is the default.
-pub const ALL: &[&PinOut] = &[&MILL, &MARKER];
+pub const ALL: &[&PinOut] = &[&MILL, &MARKER, &STAGE];
 
 /// Six servo or stepper axes and a spindle.
 pub const MILL: PinOut = PinOut {
@@ -58,6 +58,29 @@ pub const MARKER: PinOut = PinOut {
     about: "A galvo in place of X and Y, and four axes for its stage.",
     headers: [Z_AND_A, GALVO, B_AND_C, SPINDLE, DIGITAL],
 };
+
+/// Four axes, of which X and Y take sin/cos encoders and fast DACs.
+pub const STAGE: PinOut = PinOut {
+    number: 3,
+    name: "stage",
+    about: "Four axes, of which X and Y take sin/cos encoders and fast DACs.",
+    headers: [Z_AND_A, STAGE_CONVERTERS, STAGE_AXES, SPINDLE, DIGITAL],
+};
+
+#[rustfmt::skip]
+const STAGE_CONVERTERS: &[Signal] = &[
+    SinCosClock(0), SinCosSelect(0), SinCosCommand(0), Sine(0), Cosine(0),
+    SinCosClock(1), SinCosSelect(1), SinCosCommand(1), Sine(1), Cosine(1),
+    FastDacData(0), FastDacData(1), FastDacClock, FastDacSelect, FastDacClear,
+    DriveFault(0), DriveFault(1), EncoderClock(0), EncoderClock(1), Spare,
+];
+
+#[rustfmt::skip]
+const STAGE_AXES: &[Signal] = &[
+    EncoderA(0), EncoderB(0), EncoderIndex(0), Pulse(0), Direction(0), Enable(0), Limit(0), Home(0),
+    EncoderA(1), EncoderB(1), EncoderIndex(1), Pulse(1), Direction(1), Enable(1), Limit(1), Home(1),
+    DacClock, Probe,
+];
 
 #[rustfmt::skip]
 const X_AND_Y: &[Signal] = &[
@@ -138,6 +161,11 @@ impl PinOut {
     /// Whether X and Y are the mirrors of a galvo.
     pub fn has_galvo(&self) -> bool {
         self.find(Xy2(0)).or(self.find(AdcClock)).is_some()
+    }
+
+    /// Whether X and Y have a stage's converters, in place of axes B and C.
+    pub fn has_stage(&self) -> bool {
+        self.find(Sine(0)).is_some()
     }
 }
 

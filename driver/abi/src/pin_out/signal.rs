@@ -68,6 +68,26 @@ pub enum Signal {
     GalvoDacClear,
     /// DIN of the DAC for X, Y, X's deflector or Y's.
     GalvoDacData(usize),
+    /// CS of a sin/cos encoder's ADC.
+    SinCosSelect(usize),
+    /// Its SCLK.
+    SinCosClock(usize),
+    /// Its SDI.
+    SinCosCommand(usize),
+    /// Its SDOA.
+    Sine(usize),
+    /// Its SDOB.
+    Cosine(usize),
+    /// CS of the axes' fast DACs.
+    FastDacSelect,
+    /// Their SCLK.
+    FastDacClock,
+    /// Their CLR.
+    FastDacClear,
+    /// DIN of one of them.
+    FastDacData(usize),
+    /// An input that nothing reads.
+    Spare,
 }
 
 impl Signal {
@@ -88,6 +108,9 @@ impl Signal {
                 | SpindleEncoder(_)
                 | DigitalIn(_)
                 | AdcData(_)
+                | Sine(_)
+                | Cosine(_)
+                | Spare
         )
     }
 }
@@ -128,6 +151,16 @@ impl fmt::Display for Signal {
             GalvoDacClock => ("galvo_dac_clock", None),
             GalvoDacClear => ("galvo_dac_clear_n", None),
             GalvoDacData(channel) => ("galvo_dac_data", Some(channel)),
+            SinCosSelect(axis) => ("sincos_select_n", Some(axis)),
+            SinCosClock(axis) => ("sincos_clock", Some(axis)),
+            SinCosCommand(axis) => ("sincos_command", Some(axis)),
+            Sine(axis) => ("sincos_sine", Some(axis)),
+            Cosine(axis) => ("sincos_cosine", Some(axis)),
+            FastDacSelect => ("fast_dac_select_n", None),
+            FastDacClock => ("fast_dac_clock", None),
+            FastDacClear => ("fast_dac_clear_n", None),
+            FastDacData(axis) => ("fast_dac_data", Some(axis)),
+            Spare => ("spare", None),
         };
         match number {
             Some(number) => out.pad(&format!("{name}[{number}]")),

@@ -20,6 +20,18 @@ pub const STEP_RATIO_FRACTION_BITS: i32 = 31;
 /// The half periods of the DACs' clock in one frame and its gap. One more clock follows.
 pub const DAC_FRAME_HALF_PERIODS: u32 = 52;
 
+/// The clocks from a sample of a sin/cos encoder to the tick that takes its count.
+pub const SINCOS_LEAD_CLOCKS: u32 = 120;
+
+/// In a longer tick, the ADC also samples at each multiple of this many clocks before that.
+pub const SINCOS_PACE_CLOCKS: u32 = 128;
+
+/// The fraction bits of [`SINCOS_GAIN`] and [`SINCOS_SKEW`].
+pub const SINCOS_FRACTION_BITS: i32 = 16;
+
+/// [`SINCOS_WEAKEST`] for an amplitude of one code.
+pub const SINCOS_PER_CODE: f64 = 0.411_69;
+
 /// The values of [`interface::OUTPUT`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,6 +42,8 @@ pub enum Output {
     Dac,
     /// Step and direction.
     Step,
+    /// An LTC2642.
+    FastDac,
 }
 
 /// The values of [`interface::FEEDBACK`].
@@ -44,6 +58,8 @@ pub enum Feedback {
     Ssi,
     /// An absolute encoder on BiSS-C.
     Biss,
+    /// A sin/cos encoder, through an AD7380.
+    SinCos,
 }
 
 registers! {
@@ -64,7 +80,8 @@ registers! {
     INTERFACE = 0x8040, ReadWrite, interface;
     /// The encoder's timing.
     ENCODER = 0x8044, ReadWrite, encoder;
-    /// The clocks before a tick, up to 2²⁴ − 1, at which an absolute encoder's frame starts.
+    /// The clocks before a tick, up to 2²⁴ − 1, at which an absolute encoder's frame starts, or
+    /// a sin/cos encoder is sampled.
     FRAME_LEAD = 0x8048, ReadWrite;
     /// 2³² over the period of the PWM output, in clocks.
     PWM_SLOPE = 0x804c, ReadWrite;
@@ -74,10 +91,24 @@ registers! {
     STEP_TURN = 0x8054, ReadWrite, step_turn;
     /// Steps per count, with 31 fraction bits, at most 1.
     STEP_RATIO = 0x8058, ReadWrite;
-    /// Impossible quadrature steps and bad frames since power-up, checked or not. It wraps at 16 bits.
+    /// Impossible quadrature steps, bad frames and flawed samples since power-up, checked or not. It wraps at 16 bits.
     ENCODER_ERRORS = 0x805c, Read;
     /// What an SSI encoder sends after its position.
     SSI_TRAILER = 0x8060, ReadWrite, ssi_trailer;
+    /// The ticks from one in which the axis's loop runs to the one in which that frame starts.
+    FRAME_WAIT = 0x8064, ReadWrite;
+    /// What a sin/cos encoder's signals swing about, in half codes.
+    SINCOS_OFFSETS = 0x8068, ReadWrite, sincos_pair;
+    /// The corrected sine's share of the sine: signed in 18 bits, with 16 fraction bits.
+    SINCOS_GAIN = 0x806c, ReadWrite;
+    /// Its share of the cosine, likewise.
+    SINCOS_SKEW = 0x8070, ReadWrite;
+    /// The least amplitude that is sound, in codes times 0.41169.
+    SINCOS_WEAKEST = 0x8074, ReadWrite;
+    /// The counts in a period, signed in 18 bits. At zero, no sample is judged.
+    SINCOS_PERIOD = 0x8078, ReadWrite;
+    /// The last sample, in codes, with no correction.
+    SINCOS_SIGNALS = 0x807c, Read, sincos_pair;
 }
 
 fields! {
@@ -89,6 +120,8 @@ fields! {
         PROBE = 2, 2;
         /// The spindle's encoder counts down when A leads.
         REVERSE_SPINDLE = 4, 1;
+        /// On the AX7203, axis C's pins are digital inputs and outputs.
+        DIGITAL_ON_C = 5, 1;
         /// The spindle encoder's filter, in clocks.
         SPINDLE_FILTER = 8, 8;
     }
@@ -107,10 +140,10 @@ fields! {
 fields! {
     /// The fields of [`INTERFACE`](super::INTERFACE).
     interface {
-        /// 0 off, 1 PWM, 2 DAC, 3 step and direction.
-        OUTPUT = 0, 2;
-        /// 0 quadrature, 1 the steps sent, 2 SSI, 3 BiSS-C.
-        FEEDBACK = 4, 2;
+        /// 0 off, 1 PWM, 2 DAC, 3 step and direction, 4 fast DAC.
+        OUTPUT = 0, 3;
+        /// 0 quadrature, 1 the steps sent, 2 SSI, 3 BiSS-C, 4 sin/cos.
+        FEEDBACK = 4, 3;
         /// The direction pin is low, not high, for forward steps.
         REVERSE_STEPS = 8, 1;
         /// The count runs against the encoder's own direction.
@@ -155,6 +188,17 @@ fields! {
         ERROR_HIGH = 8, 8;
         /// Those that do when low.
         ERROR_LOW = 16, 8;
+    }
+}
+
+fields! {
+    /// The fields of [`SINCOS_OFFSETS`](super::SINCOS_OFFSETS) and
+    /// [`SINCOS_SIGNALS`](super::SINCOS_SIGNALS).
+    sincos_pair {
+        /// Signed.
+        SINE = 0, 16;
+        /// Signed.
+        COSINE = 16, 16;
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
-use truefeed_abi::pin_out::{self, MILL, PINS, Pin, PinOut, Signal};
+use truefeed_abi::pin_out::{self, PINS, Pin, PinOut, Signal};
 use truefeed_abi::{AXES, ethernet, map};
 use truefeed_hdl_blocks::verilog;
 
@@ -13,9 +13,10 @@ const MODULE: &str = "truefeed_colorlight";
 
 /// The card, as the module `truefeed_colorlight`.
 pub fn card(pin_out: &PinOut) -> String {
-    match pin_out.has_galvo() {
-        true => verilog(Colorlight::<1>::new(pin_out), MODULE),
-        false => verilog(Colorlight::<0>::new(pin_out), MODULE),
+    match (pin_out.has_galvo(), pin_out.has_stage()) {
+        (true, _) => verilog(Colorlight::<1, 0>::new(pin_out), MODULE),
+        (_, true) => verilog(Colorlight::<0, 1>::new(pin_out), MODULE),
+        _ => verilog(Colorlight::<0, 0>::new(pin_out), MODULE),
     }
 }
 
@@ -36,7 +37,10 @@ pub fn facts(pin_out: &PinOut) -> String {
 pub fn constraints(pin_out: &PinOut) -> String {
     let constrain = |(number, pin): (usize, Pin)| {
         let kind = match pin.signal {
-            Signal::AdcClock | Signal::GalvoDacClock => "PULLMODE=DOWN DRIVE=8 SLEWRATE=FAST",
+            Signal::AdcClock
+            | Signal::GalvoDacClock
+            | Signal::SinCosClock(_)
+            | Signal::FastDacClock => "PULLMODE=DOWN DRIVE=8 SLEWRATE=FAST",
             signal if signal.is_output() => "PULLMODE=DOWN DRIVE=8 SLEWRATE=SLOW",
             _ => "PULLMODE=UP",
         };
@@ -82,12 +86,12 @@ pub fn page() -> String {
     page
 }
 
-/// The module `truefeed_ethernet_card`, for test beds: the mill's card with the flip-flops of its
+/// The module `truefeed_ethernet_card`, for test beds: the card with the flip-flops of its
 /// pads, and each header pin led to a port that is named as the PCIe card's is.
-pub fn breakout() -> String {
+pub fn breakout(pin_out: &PinOut) -> String {
     let mut widths = BTreeMap::new();
     let mut pads = String::new();
-    for (number, pin) in MILL.pins().enumerate() {
+    for (number, pin) in pin_out.pins().enumerate() {
         let (port, bit) = port_of(pin.signal);
         let width = widths
             .entry((pin.signal.is_output(), port.clone()))

@@ -4,6 +4,7 @@ use smart_default::SmartDefault;
 use truefeed_abi::pin_out::PINS;
 use truefeed_abi::registers::header::{self, pin_test};
 use truefeed_hdl_blocks::prelude::*;
+use truefeed_hdl_pins::READ_CLOCKS;
 
 packed! {
     struct Test(32) {
@@ -43,7 +44,7 @@ pub struct Headers<const TIMER: usize = { header::TEST_CLOCKS_LOG2 + 1 }> {
     chosen: DFF<Bits<7>>,
     age: DFF<Bits<TIMER>>,
     levels: DFF<Bits<PINS>>,
-    reading: DFF<Address>,
+    reading: Delay<Address, { READ_CLOCKS - 1 }>,
     answer: DFF<Bits<32>>,
 }
 

@@ -7,7 +7,6 @@ mod patch;
 
 use truefeed_abi::pin_out::{PINS, PinOut};
 use truefeed_hdl_blocks::prelude::*;
-use truefeed_hdl_converters::GalvoConverters;
 use truefeed_hdl_ethernet::{Endpoint, Phy};
 
 use crate::motion::Motion;
@@ -23,7 +22,7 @@ const PAD_CLOCKS: usize = 2;
 
 /// Ethernet, the core and the pins, wired to the headers as a pin-out says.
 #[derive(LogicBlock)]
-pub struct Colorlight<const GALVO: usize> {
+pub struct Colorlight<const GALVO: usize, const STAGE: usize> {
     /// The card's clock.
     pub clock: Signal<In, Clock>,
     /// Its rate, as a constant. The converters are timed for [`CLOCK_HZ`].
@@ -47,18 +46,19 @@ pub struct Colorlight<const GALVO: usize> {
     /// The LEDs on the header.
     pub panel: Signal<Out, Bits<4>>,
     endpoint: Endpoint,
-    motion: Motion<GALVO>,
+    motion: Motion<GALVO, STAGE>,
     patch: Patch,
     headers: Headers,
     lamps: Lamps,
     number: Constant<Bits<32>>,
 }
 
-impl<const GALVO: usize> Colorlight<GALVO> {
+impl<const GALVO: usize, const STAGE: usize> Colorlight<GALVO, STAGE> {
     /// # Panics
-    /// Unless `GALVO` is 1 for a pin-out with a galvo, and 0 for any other.
+    /// Unless `GALVO` and `STAGE` are 1 for a pin-out that has those, and 0 for any other.
     pub fn new(pin_out: &PinOut) -> Self {
         assert_eq!(GALVO, usize::from(pin_out.has_galvo()));
+        assert_eq!(STAGE, usize::from(pin_out.has_stage()));
         Self {
             clock: Signal::default(),
             clock_hz: Signal::default(),
@@ -72,7 +72,7 @@ impl<const GALVO: usize> Colorlight<GALVO> {
             progress: Signal::default(),
             panel: Signal::default(),
             endpoint: Endpoint::default(),
-            motion: Motion::new(GalvoConverters::new(CLOCK_HZ, PAD_CLOCKS)),
+            motion: Motion::new(CLOCK_HZ, PAD_CLOCKS),
             patch: Patch::new(pin_out),
             headers: Headers::default(),
             lamps: Lamps::default(),
@@ -81,7 +81,7 @@ impl<const GALVO: usize> Colorlight<GALVO> {
     }
 }
 
-impl<const GALVO: usize> Logic for Colorlight<GALVO> {
+impl<const GALVO: usize, const STAGE: usize> Logic for Colorlight<GALVO, STAGE> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, endpoint, motion, headers, lamps);
@@ -124,6 +124,8 @@ impl<const GALVO: usize> Logic for Colorlight<GALVO> {
         self.motion.digital_pins.next = self.patch.digital_in.val();
         self.motion.digital_unwired.next = self.patch.unwired.val();
         self.motion.converter.adc_data.next = self.patch.adc_data.val();
+        self.motion.stage_pin.sincos_sine.next = self.patch.sincos_sine.val();
+        self.motion.stage_pin.sincos_cosine.next = self.patch.sincos_cosine.val();
 
         self.patch.encoder_clock.next = self.motion.pin.encoder_clock.val();
         self.patch.pulse.next = self.motion.pin.pulse.val();
@@ -135,7 +137,7 @@ impl<const GALVO: usize> Logic for Colorlight<GALVO> {
         self.patch.spindle_power.next = self.motion.pin.power.val();
         self.patch.flood.next = self.motion.report.val().flood;
         self.patch.mist.next = self.motion.report.val().mist;
-        self.patch.digital.next = self.motion.report.val().digital;
+        self.patch.digital.next = self.motion.digital.val();
         self.patch.xy2.next = self.motion.xy2.val();
         self.patch.adc_select_n.next = self.motion.converter.adc_select_n.val();
         self.patch.adc_clock.next = self.motion.converter.adc_clock.val();
@@ -144,6 +146,13 @@ impl<const GALVO: usize> Logic for Colorlight<GALVO> {
         self.patch.galvo_dac_clock.next = self.motion.converter.dac_clock.val();
         self.patch.galvo_dac_clear_n.next = self.motion.converter.dac_clear_n.val();
         self.patch.galvo_dac_data.next = self.motion.converter.dac_data.val();
+        self.patch.sincos_select_n.next = self.motion.stage_pin.sincos_select_n.val();
+        self.patch.sincos_clock.next = self.motion.stage_pin.sincos_clock.val();
+        self.patch.sincos_command.next = self.motion.stage_pin.sincos_command.val();
+        self.patch.fast_dac_select_n.next = self.motion.stage_pin.dac_select_n.val();
+        self.patch.fast_dac_clock.next = self.motion.stage_pin.dac_clock.val();
+        self.patch.fast_dac_clear_n.next = self.motion.stage_pin.dac_clear_n.val();
+        self.patch.fast_dac_data.next = self.motion.stage_pin.dac_data.val();
 
         self.lamps.link_up.next = self.endpoint.link_up.val();
         self.lamps.gigabit.next = self.endpoint.gigabit.val();

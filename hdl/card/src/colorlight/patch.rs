@@ -27,6 +27,8 @@ pub struct Patch {
     pub spindle_encoder: Signal<Out, Bits<3>>,
     pub digital_in: Signal<Out, Bits<8>>,
     pub adc_data: Signal<Out, Bits<2>>,
+    pub sincos_sine: Signal<Out, Bits<2>>,
+    pub sincos_cosine: Signal<Out, Bits<2>>,
     pub encoder_clock: Signal<In, Bits<AXES>>,
     pub pulse: Signal<In, Bits<AXES>>,
     pub direction: Signal<In, Bits<AXES>>,
@@ -46,6 +48,13 @@ pub struct Patch {
     pub galvo_dac_clock: Signal<In, Bit>,
     pub galvo_dac_clear_n: Signal<In, Bit>,
     pub galvo_dac_data: Signal<In, Bits<4>>,
+    pub sincos_select_n: Signal<In, Bits<2>>,
+    pub sincos_clock: Signal<In, Bits<2>>,
+    pub sincos_command: Signal<In, Bits<2>>,
+    pub fast_dac_select_n: Signal<In, Bit>,
+    pub fast_dac_clock: Signal<In, Bit>,
+    pub fast_dac_clear_n: Signal<In, Bit>,
+    pub fast_dac_data: Signal<In, Bits<2>>,
     _wires: String,
 }
 
@@ -57,7 +66,7 @@ fn inputs() -> impl Iterator<Item = Wire> {
         .chain([EmergencyStop, Probe])
         .chain((0..3).map(SpindleEncoder))
         .chain((0..8).map(DigitalIn))
-        .chain((0..2).map(AdcData))
+        .chain((0..2).flat_map(|n| [AdcData(n), Sine(n), Cosine(n)]))
 }
 
 impl Patch {
@@ -105,6 +114,8 @@ impl Logic for Patch {
         self.spindle_encoder.connect();
         self.digital_in.connect();
         self.adc_data.connect();
+        self.sincos_sine.connect();
+        self.sincos_cosine.connect();
     }
 
     fn hdl(&self) -> Verilog {

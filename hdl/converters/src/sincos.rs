@@ -1,0 +1,193 @@
+//! A sin/cos encoder's count, from samples of its two signals.
+
+use truefeed_abi::Register;
+use truefeed_abi::registers::pins::{self, sincos_pair};
+use truefeed_hdl_blocks::prelude::*;
+
+packed! {
+    struct Pair(32) {
+        sine: Bits<16> = sincos_pair::SINE,
+        cosine: Bits<16> = sincos_pair::COSINE,
+    }
+}
+
+/// Corrects each sample, finds its angle, and adds the turn since the last one to the count.
+///
+/// ```text
+/// x = cosine − its offset        y = gain·(sine − its offset) + skew·x        angle = atan2(y, x)
+/// ```
+///
+/// The angle has 18 bits, and is within 7·10⁻⁵ rad of that of samples from 2% of full scale up.
+/// The sum of turns is exact, so the count is within half a count more of the true one, however
+/// far it has gone. It comes [`LATENCY`](Self::LATENCY) clocks after `fresh`.
+///
+/// A sample is flawed if it is weak, if a signal is at the end of the ADC's range, or if it is a
+/// quarter of a period or more from the last. So are 512 clocks without one, once there has been
+/// any or while the drive is on.
+#[derive(LogicBlock)]
+pub struct SinCos {
+    /// The card's clock.
+    pub clock: Signal<In, Clock>,
+    /// The register bus.
+    pub write: Signal<In, Write>,
+    /// The drive is enabled.
+    pub enable: Signal<In, Bit>,
+    /// The first clock of a sample, which must hold for `LATENCY` clocks.
+    pub fresh: Signal<In, Bit>,
+    /// The ADC's code, in two's complement.
+    pub sine: Signal<In, Bits<16>>,
+    /// Likewise.
+    pub cosine: Signal<In, Bits<16>>,
+    /// The wrapping count.
+    pub count: Signal<Out, Bits<32>>,
+    /// One clock for each flaw.
+    pub flaw: Signal<Out, Bit>,
+    offsets: Setting<32>,
+    gain: Setting<18>,
+    skew: Setting<18>,
+    period: Setting<18>,
+    weakest: Setting<16>,
+    offset: Signal<Local, Pair>,
+    centred_sine: DFF<Bits<18>>,
+    centred_cosine: DFF<Bits<18>>,
+    stretched: Multiply18,
+    skewed: Multiply18,
+    corrected: DFF<Bits<36>>,
+    starting: Delay<Bit, 3>,
+    polar: Polar<16>,
+    angle: DFF<Bits<18>>,
+    turn: DFF<Bits<18>>,
+    turned: DFF<Bit>,
+    travel: Multiply18,
+    adding: DFF<Bit>,
+    total: DFF<Bits<50>>,
+    /// The last two samples were taken with the settings complete.
+    primed: DFF<Bits<2>>,
+    in_use: DFF<Bit>,
+    is_weak: DFF<Bit>,
+    is_clipped: DFF<Bit>,
+    silence: DFF<Bits<10>>,
+    flawed: DFF<Bit>,
+}
+
+impl SinCos {
+    /// The clocks from `fresh` to `count`.
+    pub const LATENCY: usize = 39;
+
+    /// The interpolator of `axis`.
+    pub fn new(axis: usize) -> Self {
+        let of_axis = |register: Register| Register {
+            offset: pins::offset(register, axis),
+            ..register
+        };
+        Self {
+            clock: Signal::default(),
+            write: Signal::default(),
+            enable: Signal::default(),
+            fresh: Signal::default(),
+            sine: Signal::default(),
+            cosine: Signal::default(),
+            count: Signal::default(),
+            flaw: Signal::default(),
+            offsets: of_axis(pins::SINCOS_OFFSETS).into(),
+            gain: of_axis(pins::SINCOS_GAIN).into(),
+            skew: of_axis(pins::SINCOS_SKEW).into(),
+            period: of_axis(pins::SINCOS_PERIOD).into(),
+            weakest: of_axis(pins::SINCOS_WEAKEST).into(),
+            offset: Signal::default(),
+            centred_sine: DFF::default(),
+            centred_cosine: DFF::default(),
+            stretched: Multiply18::default(),
+            skewed: Multiply18::default(),
+            corrected: DFF::default(),
+            starting: Delay::default(),
+            polar: Polar::default(),
+            angle: DFF::default(),
+            turn: DFF::default(),
+            turned: DFF::default(),
+            travel: Multiply18::default(),
+            adding: DFF::default(),
+            total: DFF::default(),
+            primed: DFF::default(),
+            in_use: DFF::default(),
+            is_weak: DFF::default(),
+            is_clipped: DFF::default(),
+            silence: DFF::default(),
+            flawed: DFF::default(),
+        }
+    }
+}
+
+impl Logic for SinCos {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, offsets, gain, skew, period, weakest);
+        clock!(self, clock, centred_sine, centred_cosine, stretched, skewed);
+        clock!(
+            self, clock, corrected, starting, polar, turn, turned, travel
+        );
+        clock!(self, clock, adding, in_use, is_weak, is_clipped, silence);
+        dff_setup!(self, clock, angle, total, primed, flawed);
+        self.offsets.write.next = self.write.val();
+        self.gain.write.next = self.write.val();
+        self.skew.write.next = self.write.val();
+        self.period.write.next = self.write.val();
+        self.weakest.write.next = self.write.val();
+        self.offset.next = self.offsets.value.val().into();
+
+        self.centred_sine.d.next = (bits_widen::<18, _>(signed_cast(self.sine.val())) << 1)
+            - bits_widen::<18, _>(signed_cast(self.offset.val().sine));
+        self.centred_cosine.d.next = (bits_widen::<18, _>(signed_cast(self.cosine.val())) << 1)
+            - bits_widen::<18, _>(signed_cast(self.offset.val().cosine));
+        self.stretched.a.next = self.centred_sine.q.val();
+        self.stretched.b.next = self.gain.value.val();
+        self.skewed.a.next = self.centred_cosine.q.val();
+        self.skewed.b.next = self.skew.value.val();
+        self.corrected.d.next = self.stretched.product.val() + self.skewed.product.val();
+
+        self.starting.d.next = self.fresh.val();
+        self.polar.start.next = self.starting.q.val();
+        self.polar.x.next = bits_widen::<28, _>(signed_cast(self.centred_cosine.q.val())) << 7;
+        self.polar.y.next =
+            bits_widen::<28, _>(signed_cast(self.corrected.q.val().get_bits::<27>(9)));
+
+        self.turned.d.next = self.polar.done.val();
+        self.turn.d.next = self.polar.angle.val().get_bits::<18>(6) - self.angle.q.val();
+        if self.polar.done.val() {
+            self.angle.d.next = self.polar.angle.val().get_bits::<18>(6);
+        }
+        self.travel.a.next = self.turn.q.val();
+        self.travel.b.next = self.period.value.val();
+        self.adding.d.next = self.turned.q.val();
+        if self.adding.q.val() {
+            self.total.d.next =
+                self.total.q.val() + bits_widen::<50, _>(signed_cast(self.travel.product.val()));
+        }
+
+        self.in_use.d.next = self.period.value.val().any();
+        self.is_weak.d.next = self.polar.length.val().get_bits::<16>(10) < self.weakest.value.val();
+        self.is_clipped.d.next = self.sine.val() == 0x7fff
+            || self.sine.val() == 0x8000
+            || self.cosine.val() == 0x7fff
+            || self.cosine.val() == 0x8000;
+        self.silence.d.next = self.silence.q.val() + 1;
+        self.flawed.d.next = false;
+        if self.turned.q.val() {
+            self.silence.d.next = 0.into();
+            self.primed.d.next = (self.primed.q.val() << 1) | 1;
+            self.flawed.d.next = self.primed.q.val().get_bit(1)
+                && (self.is_weak.q.val()
+                    || self.is_clipped.q.val()
+                    || (self.turn.q.val().get_bit(17) ^ self.turn.q.val().get_bit(16)));
+        } else if self.silence.q.val().get_bit(9) {
+            self.silence.d.next = 0.into();
+            self.flawed.d.next = self.primed.q.val().get_bit(0) || self.enable.val();
+        }
+        if !self.in_use.q.val() {
+            self.primed.d.next = 0.into();
+        }
+
+        self.count.next = self.total.q.val().get_bits::<32>(18);
+        self.flaw.next = self.flawed.q.val();
+    }
+}

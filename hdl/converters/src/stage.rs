@@ -1,0 +1,228 @@
+//! The converters of a stage's X and Y: a sin/cos encoder and a fast DAC for each.
+
+use crate::{Ad7380, Ltc2642, SinCos};
+use truefeed_abi::Register;
+use truefeed_abi::registers::pins::{self, Output, SINCOS_LEAD_CLOCKS, interface};
+use truefeed_hdl_blocks::prelude::*;
+
+const _: () = assert!(interface::OUTPUT.at == 0 && pins::SINCOS_PACE_CLOCKS == 1 << 7);
+
+/// From the match of `remaining` to the ADC's `start`, and from the count to the core.
+const SPARE_CLOCKS: usize = 1 + 1;
+
+/// The signals that leave the FPGA. Bit `n` of a vector belongs to axis `n`.
+#[derive(LogicInterface, Default)]
+pub struct StagePins {
+    /// Each ADC's CS.
+    pub sincos_select_n: Signal<Out, Bits<2>>,
+    /// Its SCLK.
+    pub sincos_clock: Signal<Out, Bits<2>>,
+    /// Its SDI.
+    pub sincos_command: Signal<Out, Bits<2>>,
+    /// Its SDOA, pulled up.
+    pub sincos_sine: Signal<In, Bits<2>>,
+    /// Its SDOB, pulled up.
+    pub sincos_cosine: Signal<In, Bits<2>>,
+    /// CS of both DACs.
+    pub dac_select_n: Signal<Out, Bit>,
+    /// Their SCLK.
+    pub dac_clock: Signal<Out, Bit>,
+    /// Their CLR. The board must pull it low if the clock stops.
+    pub dac_clear_n: Signal<Out, Bit>,
+    /// Each one's DIN.
+    pub dac_data: Signal<Out, Bits<2>>,
+}
+
+/// An AD7380 and an LTC2642 for each axis.
+///
+/// An ADC samples every 128 clocks, counted back from `FRAME_LEAD` before the tick. So the count
+/// that a tick takes is always equally old, and a slow tick loses no period.
+#[derive(LogicBlock)]
+pub struct StageConverters {
+    /// The card's clock.
+    pub clock: Signal<In, Clock>,
+    /// The register bus.
+    pub write: Signal<In, Write>,
+    /// The register to read.
+    pub read_address: Signal<In, Address>,
+    /// Its value three clocks later, or zero if it is not a `SINCOS_SIGNALS`.
+    pub read_data: Signal<Out, Bits<32>>,
+    /// The clocks until the next tick.
+    pub remaining: Signal<In, Bits<24>>,
+    /// This tick's `effort` is ready.
+    pub fresh: Signal<In, Bit>,
+    /// The drives that are on.
+    pub enable: Signal<In, Bits<2>>,
+    /// Signed, with 17 fraction bits.
+    pub effort: [Signal<In, Bits<18>>; 2],
+    /// The encoders' wrapping counts.
+    pub count: [Signal<Out, Bits<32>>; 2],
+    /// One clock for each flaw in them.
+    pub flaw: [Signal<Out, Bit>; 2],
+    /// The parts.
+    pub pin: StagePins,
+    adcs: [Ad7380; 2],
+    encoders: [SinCos; 2],
+    dacs: Ltc2642<2>,
+    bus: DFF<Write>,
+    leads: [Setting<7>; 2],
+    outputs: [Setting<3>; 2],
+    starting: [DFF<Bit>; 2],
+    driving: [DFF<Bit>; 2],
+    values: [DFF<Bits<18>>; 2],
+    updating: DFF<Bit>,
+    reading: DFF<Address>,
+    asked: [DFF<Bit>; 2],
+    answer: DFF<Bits<32>>,
+    sine: Signal<Local, Bits<16>>,
+    cosine: Signal<Local, Bits<16>>,
+    data: Signal<Local, Bits<2>>,
+    selects: Signal<Local, Bits<2>>,
+    clocks: Signal<Local, Bits<2>>,
+    commands: Signal<Local, Bits<2>>,
+    dac_data: Signal<Local, Bits<2>>,
+    bit: [Constant<Bits<2>>; 2],
+    signals_at: [Constant<Address>; 2],
+    as_fast_dac: Constant<Bits<3>>,
+}
+
+impl StageConverters {
+    /// The block for a clock of 50 to 100 MHz, with `pad_clocks` as for [`Ad7380::new`].
+    ///
+    /// # Panics
+    /// If a count would take longer than the driver allows.
+    pub fn new(clock_hz: u32, pad_clocks: usize) -> Self {
+        let latency = Ad7380::latency(clock_hz, pad_clocks) + SinCos::LATENCY + SPARE_CLOCKS;
+        assert!(latency <= SINCOS_LEAD_CLOCKS as usize, "{latency} clocks");
+        let of_axes = |register: Register| {
+            [0, 1].map(|axis| Register {
+                offset: pins::offset(register, axis),
+                ..register
+            })
+        };
+        Self {
+            clock: Signal::default(),
+            write: Signal::default(),
+            read_address: Signal::default(),
+            read_data: Signal::default(),
+            remaining: Signal::default(),
+            fresh: Signal::default(),
+            enable: Signal::default(),
+            effort: Default::default(),
+            count: Default::default(),
+            flaw: Default::default(),
+            pin: StagePins::default(),
+            adcs: [0, 1].map(|_| Ad7380::new(clock_hz, pad_clocks)),
+            encoders: [0, 1].map(SinCos::new),
+            dacs: Ltc2642::new(clock_hz),
+            bus: DFF::default(),
+            leads: of_axes(pins::FRAME_LEAD).map(Setting::from),
+            outputs: of_axes(pins::INTERFACE).map(Setting::from),
+            starting: Default::default(),
+            driving: Default::default(),
+            values: Default::default(),
+            updating: DFF::default(),
+            reading: DFF::default(),
+            asked: Default::default(),
+            answer: DFF::default(),
+            sine: Signal::default(),
+            cosine: Signal::default(),
+            data: Signal::default(),
+            selects: Signal::default(),
+            clocks: Signal::default(),
+            commands: Signal::default(),
+            dac_data: Signal::default(),
+            bit: [1, 2].map(constant),
+            signals_at: of_axes(pins::SINCOS_SIGNALS).map(address_of),
+            as_fast_dac: constant(Output::FastDac as usize),
+        }
+    }
+}
+
+impl Logic for StageConverters {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, dacs, bus, updating, reading, answer);
+        self.bus.d.next = self.write.val();
+        self.reading.d.next = self.read_address.val();
+        self.updating.d.next = self.fresh.val();
+        self.dacs.update.next = self.updating.q.val();
+        self.dacs.enable.next = self.driving[0].q.val() || self.driving[1].q.val();
+
+        self.sine.next = 0.into();
+        self.cosine.next = 0.into();
+        self.selects.next = 0.into();
+        self.clocks.next = 0.into();
+        self.commands.next = 0.into();
+        self.dac_data.next = 0.into();
+        for i in 0..2 {
+            self.leads[i].clock.next = self.clock.val();
+            self.leads[i].write.next = self.bus.q.val();
+            self.starting[i].clock.next = self.clock.val();
+            self.starting[i].d.next =
+                self.remaining.val().get_bits::<7>(0) == self.leads[i].value.val();
+            self.adcs[i].clock.next = self.clock.val();
+            self.adcs[i].start.next = self.starting[i].q.val();
+            self.data.next = 0.into();
+            if self.pin.sincos_sine.val().get_bit(i) {
+                self.data.next = 1.into();
+            }
+            self.adcs[i].data.next = self.data.val();
+            if self.pin.sincos_cosine.val().get_bit(i) {
+                self.adcs[i].data.next = self.data.val() | 2;
+            }
+
+            self.encoders[i].clock.next = self.clock.val();
+            self.encoders[i].write.next = self.bus.q.val();
+            self.encoders[i].enable.next = self.enable.val().get_bit(i);
+            self.encoders[i].fresh.next = self.adcs[i].fresh.val();
+            self.encoders[i].sine.next = self.adcs[i].reading[0].val();
+            self.encoders[i].cosine.next = self.adcs[i].reading[1].val();
+            self.count[i].next = self.encoders[i].count.val();
+            self.flaw[i].next = self.encoders[i].flaw.val();
+
+            self.asked[i].clock.next = self.clock.val();
+            self.asked[i].d.next = self.reading.q.val() == self.signals_at[i].val();
+            if self.asked[i].q.val() {
+                self.sine.next = self.adcs[i].reading[0].val();
+                self.cosine.next = self.adcs[i].reading[1].val();
+            }
+
+            self.outputs[i].clock.next = self.clock.val();
+            self.outputs[i].write.next = self.bus.q.val();
+            self.driving[i].clock.next = self.clock.val();
+            self.driving[i].d.next = self.enable.val().get_bit(i)
+                && self.outputs[i].value.val() == self.as_fast_dac.val();
+            self.values[i].clock.next = self.clock.val();
+            self.values[i].d.next = 0.into();
+            if self.driving[i].q.val() {
+                self.values[i].d.next = self.effort[i].val();
+            }
+            self.dacs.value[i].next = self.values[i].q.val();
+
+            if self.adcs[i].select_n.val() {
+                self.selects.next = self.selects.val() | self.bit[i].val();
+            }
+            if self.adcs[i].serial_clock.val() {
+                self.clocks.next = self.clocks.val() | self.bit[i].val();
+            }
+            if self.adcs[i].command.val() {
+                self.commands.next = self.commands.val() | self.bit[i].val();
+            }
+            if self.dacs.data[i].val() {
+                self.dac_data.next = self.dac_data.val() | self.bit[i].val();
+            }
+        }
+
+        self.answer.d.next =
+            (bit_cast::<32, 16>(self.cosine.val()) << 16) | bit_cast::<32, 16>(self.sine.val());
+        self.read_data.next = self.answer.q.val();
+        self.pin.sincos_select_n.next = self.selects.val();
+        self.pin.sincos_clock.next = self.clocks.val();
+        self.pin.sincos_command.next = self.commands.val();
+        self.pin.dac_select_n.next = self.dacs.select_n.val();
+        self.pin.dac_clock.next = self.dacs.serial_clock.val();
+        self.pin.dac_clear_n.next = self.dacs.clear_n.val();
+        self.pin.dac_data.next = self.dac_data.val();
+    }
+}
