@@ -8,6 +8,7 @@ mod export;
 mod mac;
 mod multiplier;
 mod packed;
+mod polar;
 mod primitives;
 mod ram;
 mod saturate;
@@ -21,6 +22,7 @@ pub use multiplier::Multiplier;
 pub use packed::Packable;
 #[doc(hidden)]
 pub use pastey::paste;
+pub use polar::Polar;
 pub use primitives::{Multiply18, ShiftRight, bits_widen};
 pub use ram::{LutRam, Ram};
 pub use saturate::Saturate;
@@ -30,8 +32,8 @@ pub use slot::{Slot, Slots};
 /// Everything that a block's file needs.
 pub mod prelude {
     pub use crate::{
-        Address, Delay, LutRam, Mac, Multiplier, Multiply18, Ram, Saturate, Setting, ShiftRight,
-        Slot, Slots, Table, Write, address_of, bits_widen, constant, packed,
+        Address, Delay, LutRam, Mac, Multiplier, Multiply18, Polar, Ram, Saturate, Setting,
+        ShiftRight, Slot, Slots, Table, Write, address_of, bits_widen, constant, packed,
     };
     pub use rust_hdl_core::prelude::*;
     pub use rust_hdl_widgets::{dff::DFF, dff_setup};

@@ -15,6 +15,7 @@ mod path;
 mod port;
 #[cfg(test)]
 mod proofs;
+mod pulses;
 mod regulator;
 mod supervisor;
 mod telemetry;

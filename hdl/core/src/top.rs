@@ -5,6 +5,7 @@ use crate::mirrors::Mirrors;
 use crate::path::{FeedForward, Path};
 use crate::port::Port;
 use crate::prelude::*;
+use crate::pulses::Pulses;
 use crate::regulator::Regulator;
 use crate::supervisor::{Capture, Supervisor};
 use crate::telemetry::Telemetry;
@@ -53,6 +54,9 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     pub sample: Signal<Out, Bit>,
     /// Every `effort` and `command` is this tick's.
     pub done: Signal<Out, Bit>,
+    /// From `sample` on: the axes whose loops sit this tick out. Their `feedback` is not used, and
+    /// their `effort` stays.
+    pub skipping: Signal<Out, Bits<6>>,
     /// The encoders' counts, which may wrap.
     #[default(std::array::from_fn(|_| Signal::default()))]
     pub feedback: [Signal<In, Bits<32>>; AXES],
@@ -76,6 +80,8 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     pub spindle_index: Signal<In, Bit>,
     /// The switched outputs and the spindle's power.
     pub report: Signal<Out, Report>,
+    /// The digital outputs of `report`, with the laser's pulses by distance among them.
+    pub digital_pins: Signal<Out, Bits<8>>,
     /// The outputs to a galvo's deflectors, signed, with 17 fraction bits.
     pub deflection: [Signal<Out, Bits<18>>; 2],
     /// XY2-100, for a scan head with its own servo: from bit 0 up, the clock, the sync, X and Y.
@@ -97,6 +103,7 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     supervisor: Supervisor,
     capture: Capture<AXES>,
     homes: Homes,
+    pulses: Pulses<GALVO>,
     telemetry: Telemetry<AXES>,
     #[default(std::array::from_fn(|_| Mirrors::default()))]
     mirrors: [Mirrors; GALVO],
@@ -236,6 +243,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.supervisor.stopped.next = self.time_base.stopped.val();
         self.supervisor.caught.next = self.capture.brake.val();
         self.supervisor.locked.next = self.path.shape.val().lock && self.path.evaluating.val().live;
+        self.supervisor.pulsed.next = self.pulses.in_use.val();
         self.supervisor.evaluating.next = self.path.evaluating.val();
         self.supervisor.scaling.next = self.path.scaling.val();
         self.supervisor.regulating.next = self.path.regulating.val();
@@ -270,7 +278,9 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
             self.mirrors[g].write.next = self.port.write.val();
             self.mirrors[g].tick.next = self.ticker.tick.val();
             self.mirrors[g].state.next = self.supervisor.state.val();
-            self.mirrors[g].brake.next = self.supervisor.brake.val();
+            // Pulses by distance burn evenly while the path brakes, so only a door puts them out.
+            self.mirrors[g].brake.next = self.supervisor.brake.val()
+                && (!self.pulses.in_use.val() || self.supervisor.panel_state.val().parked);
             self.mirrors[g].evaluating.next = self.path.evaluating.val();
             self.mirrors[g].scaling.next = self.path.scaling.val();
             self.mirrors[g].regulating.next = self.path.regulating.val();
@@ -302,6 +312,15 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
             }
         }
         self.telemetry.report.next = self.report.val();
+
+        clock!(self, clock, pulses);
+        self.pulses.write.next = self.port.write.val();
+        self.pulses.state.next = self.supervisor.state.val();
+        self.pulses.scaling.next = self.path.scaling.val();
+        self.pulses.slot.next = self.path.slot.val();
+        self.pulses.set_point.next = self.path.set_point.val();
+        self.pulses.report.next = self.report.val();
+        self.digital_pins.next = self.pulses.digital.val();
 
         self.state.next = self.supervisor.state.val();
         self.state.next.snapping = self.telemetry.snapping.val();
@@ -338,6 +357,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.stream_valid.next = self.telemetry.stream_valid.val();
         self.stream_word.next = self.telemetry.stream_word.val();
         self.sample.next = self.ticker.tick.val();
+        self.skipping.next = self.regulator.skipping.val();
         self.done.next = self.regulator.answered.val();
         self.enable.next = self.supervisor.enabled.val();
     }

@@ -5,6 +5,7 @@ pub mod control;
 pub mod galvo;
 pub mod header;
 pub mod link;
+pub mod pacing;
 pub mod pins;
 pub mod status;
 
@@ -15,6 +16,7 @@ pub const FILES: &[RegisterFile] = &[
     status::FILE,
     control::FILE,
     axis::FILE,
+    pacing::FILE,
     pins::FILE,
     header::FILE,
     link::FILE,

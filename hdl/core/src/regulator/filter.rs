@@ -17,6 +17,8 @@ pub struct Filter {
     pub clock: Signal<In, Clock>,
     pub write: Signal<In, Write>,
     pub enabled: Signal<In, Bits<8>>,
+    /// The axes whose states stay as they are in this tick.
+    pub idle: Signal<In, Bits<8>>,
     pub slot: Signal<In, Slot>,
     /// `w` and `y`, with 31 fraction bits.
     pub given: Signal<In, Bits<34>>,
@@ -36,6 +38,7 @@ pub struct Filter {
     mac: Mac,
     state_limit: Saturate<64, 40>,
     storing: DFF<Slot>,
+    running: DFF<Bit>,
     state: DFF<Bits<40>>,
 }
 
@@ -46,6 +49,7 @@ impl Filter {
             clock: Signal::default(),
             write: Signal::default(),
             enabled: Signal::default(),
+            idle: Signal::default(),
             slot: Signal::default(),
             given: Signal::default(),
             next_slot: Signal::default(),
@@ -64,6 +68,7 @@ impl Filter {
             mac: Mac::default(),
             state_limit: Saturate::default(),
             storing: DFF::default(),
+            running: DFF::default(),
             state: DFF::default(),
         }
     }
@@ -72,7 +77,9 @@ impl Filter {
 impl Logic for Filter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, gains, low_pass, now, sum, mac, storing, state);
+        clock!(
+            self, clock, gains, low_pass, now, sum, mac, storing, running, state
+        );
         self.gains.write.next = self.write.val();
         self.gains.slot.next = self.slot.val();
         self.low_pass.write.next = self.write.val();
@@ -128,8 +135,9 @@ impl Logic for Filter {
         self.state_limit.wide.next = self.mac.sum.val();
         self.state.d.next = self.state_limit.narrow.val();
         self.storing.d.next = self.mac.summed.val();
-        self.states[0].write_enable.next = self.storing.q.val().term == 2;
-        self.states[1].write_enable.next = self.storing.q.val().term == 4;
+        self.running.d.next = !self.idle.val().get_bit(self.mac.summed.val().axis.index());
+        self.states[0].write_enable.next = self.running.q.val() && self.storing.q.val().term == 2;
+        self.states[1].write_enable.next = self.running.q.val() && self.storing.q.val().term == 4;
         self.stored_slot.next = self.storing.q.val();
     }
 }

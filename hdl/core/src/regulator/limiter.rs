@@ -9,6 +9,8 @@ pub struct Limiter {
     pub clock: Signal<In, Clock>,
     pub write: Signal<In, Write>,
     pub enabled: Signal<In, Bits<8>>,
+    /// The axes whose outputs stay as they are in this tick.
+    pub idle: Signal<In, Bits<8>>,
     pub slot: Signal<In, Slot>,
     /// With 31 fraction bits.
     pub feedback: Signal<In, Bits<34>>,
@@ -35,6 +37,8 @@ pub struct Limiter {
     lower: DFF<Bits<24>>,
     inverts: Delay<Bit, 3>,
     on: DFF<Bit>,
+    holding: DFF<Bit>,
+    last: LutRam<24, 3>,
     above: DFF<Bit>,
     below: DFF<Bit>,
     between: DFF<Bits<24>>,
@@ -67,7 +71,7 @@ impl Logic for Limiter {
         clock!(
             self, clock, above, below, between, late_upper, late_lower, limited, counts
         );
-        clock!(self, clock, count, tripped);
+        clock!(self, clock, holding, last, count, tripped);
         dff_setup!(self, clock, high, low);
         self.outputs.write.next = self.write.val();
         self.patience.write.next = self.write.val();
@@ -77,6 +81,7 @@ impl Logic for Limiter {
             self.turns[i].clock.next = self.clock.val();
             self.turns[i].d.next = self.turns[i - 1].q.val();
         }
+        self.holding.d.next = self.idle.val().get_bit(self.turns[0].q.val().axis.index());
         self.outputs.slot.next = self.slot.val();
         self.held_forward.d.next = self.forward.val();
 
@@ -95,6 +100,16 @@ impl Logic for Limiter {
         self.below.d.next = signed_cast(self.total.q.val())
             < signed_cast(bits_widen::<29, _>(signed_cast(self.lower.q.val())));
         self.between.d.next = self.total.q.val().get_bits::<24>(0);
+        self.last.read_address.next = self.turns[1].q.val().axis;
+        if self.holding.q.val() {
+            self.above.d.next = self
+                .high
+                .q
+                .val()
+                .get_bit(self.turns[1].q.val().axis.index());
+            self.below.d.next = self.low.q.val().get_bit(self.turns[1].q.val().axis.index());
+            self.between.d.next = self.last.read_data.val();
+        }
         self.late_upper.d.next = self.upper.q.val();
         self.late_lower.d.next = self.lower.q.val();
 
@@ -124,6 +139,9 @@ impl Logic for Limiter {
         self.counts.write_enable.next = self.turns[3].q.val().term == 1;
         self.counts.write_address.next = self.turns[3].q.val().axis;
         self.counts.write_data.next = self.count.q.val();
+        self.last.write_enable.next = self.turns[3].q.val().term == 1;
+        self.last.write_address.next = self.turns[3].q.val().axis;
+        self.last.write_data.next = self.limited.q.val();
         self.tripped.d.next = 0.into();
         if self.turns[3].q.val().term == 1
             && self.patience.value.val().any()

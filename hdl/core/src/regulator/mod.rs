@@ -1,5 +1,6 @@
 //! The servo loops. The axes go through one pipeline, five clocks apart.
 
+mod divider;
 mod excitation;
 mod filter;
 mod limiter;
@@ -39,6 +40,8 @@ pub struct Regulator<const AXES: usize> {
     /// Each axis's word of telemetry, for its five clocks.
     pub servo_slot: Signal<Out, Slot>,
     pub servo: Signal<Out, Bits<64>>,
+    /// The axes whose loops sit this tick out.
+    pub skipping: Signal<Out, Bits<6>>,
     pub excited: Signal<Out, Bit>,
     pub excited_low: Signal<Out, Bit>,
     pub strayed: Signal<Out, Bits<6>>,
@@ -51,6 +54,7 @@ pub struct Regulator<const AXES: usize> {
     last_axis: Constant<Bits<3>>,
     bus: DFF<Write>,
     on: DFF<Bits<8>>,
+    divider: divider::Divider<AXES>,
     slots: Slots,
     commands: LutRam<56, 4>,
     excitation: excitation::Excitation,
@@ -94,6 +98,17 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
         clock!(self, clock, positions, last_effort, skew, paused);
         self.bus.d.next = self.write.val();
         self.on.d.next = bit_cast::<8, 6>(self.enabled.val());
+        clock!(self, clock, divider);
+        self.divider.write.next = self.bus.q.val();
+        self.divider.tick.next = self.tick.val();
+        self.divider.enabled.next = self.on.q.val();
+        self.skipping.next = self.divider.skipping.val();
+        self.sensor.idle.next = self.divider.idle.val();
+        self.pid.idle.next = self.divider.idle.val();
+        self.first.idle.next = self.divider.idle.val();
+        self.second.idle.next = self.divider.idle.val();
+        self.limiter.idle.next = self.divider.idle.val();
+
         self.slots.start.next = self.tick.val();
         self.slots.last_axis.next = self.last_axis.val();
         self.slots.last_term.next = 4.into();

@@ -15,6 +15,8 @@ pub struct Pid {
     pub error: Signal<In, Bits<34>>,
     /// The axes whose drives are on. The others' states are cleared.
     pub enabled: Signal<In, Bits<8>>,
+    /// The axes whose states stay as they are in this tick.
+    pub idle: Signal<In, Bits<8>>,
     /// The axes whose last output was at its upper limit, and at its lower.
     pub pinned_high: Signal<In, Bits<8>>,
     pub pinned_low: Signal<In, Bits<8>>,
@@ -34,6 +36,7 @@ pub struct Pid {
     output_limit: Saturate<59, 34>,
     integral_limit: Saturate<64, 37>,
     stored_slot: DFF<Slot>,
+    running: DFF<Bit>,
     integral: DFF<Bits<37>>,
     next_copy: DFF<Bits<50>>,
     held: DFF<Bits<34>>,
@@ -45,7 +48,7 @@ impl Logic for Pid {
         clock!(
             self, clock, gains, now, lagging, copy, lag, paused, integrals, mac
         );
-        clock!(self, clock, stored_slot, integral, next_copy);
+        clock!(self, clock, stored_slot, running, integral, next_copy);
         dff_setup!(self, clock, late_copy, held);
         self.gains.write.next = self.write.val();
         self.gains.slot.next = self.slot.val();
@@ -90,13 +93,15 @@ impl Logic for Pid {
         self.feedback.next = self.held.q.val();
 
         self.stored_slot.d.next = self.mac.summed.val();
+        self.running.d.next = !self.idle.val().get_bit(self.mac.summed.val().axis.index());
         self.integral_limit.wide.next = self.mac.sum.val();
         self.integral.d.next = self.integral_limit.narrow.val();
         self.next_copy.d.next = self.mac.sum.val().get_bits::<50>(0);
-        self.integrals.write_enable.next = self.stored_slot.q.val().term == 2;
+        self.integrals.write_enable.next =
+            self.running.q.val() && self.stored_slot.q.val().term == 2;
         self.integrals.write_address.next = self.stored_slot.q.val().axis;
         self.integrals.write_data.next = 0.into();
-        self.lagging.write_enable.next = self.stored_slot.q.val().term == 3;
+        self.lagging.write_enable.next = self.running.q.val() && self.stored_slot.q.val().term == 3;
         self.lagging.write_address.next = self.stored_slot.q.val().axis;
         self.lagging.write_data.next = 0.into();
         if self

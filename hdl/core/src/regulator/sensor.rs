@@ -5,6 +5,8 @@ use truefeed_abi::registers::axis;
 
 /// Extends the 32-bit counts to 40 bits, which needs a sample in every 2³⁰ counts.
 ///
+/// An idle axis is taken to have moved as its command has, so its following error stays as it was.
+///
 /// Each output holds for an axis's five clocks: `measured` from two clocks after its slot begins,
 /// and `error` from four.
 #[derive(LogicBlock, SmartDefault)]
@@ -13,6 +15,8 @@ pub struct Sensor<const AXES: usize> {
     pub write: Signal<In, Write>,
     pub tick: Signal<In, Bit>,
     pub slot: Signal<In, Slot>,
+    /// The axes whose loops sit this tick out.
+    pub idle: Signal<In, Bits<8>>,
     #[default(std::array::from_fn(|_| Signal::default()))]
     pub feedback: [Signal<In, Bits<32>>; AXES],
     /// The command of `slot`'s axis.
@@ -40,6 +44,11 @@ pub struct Sensor<const AXES: usize> {
     tops: LutRam<10, 3>,
     last_top: DFF<Bits<10>>,
     upper: Signal<Local, Bits<8>>,
+    /// Each axis's last following error, in whole counts.
+    gaps: LutRam<24, 3>,
+    last_gap: DFF<Bits<24>>,
+    gap: DFF<Bits<24>>,
+    carried: DFF<Bit>,
     position: DFF<Bits<40>>,
     held_command: DFF<Bits<52>>,
     held_offset: DFF<Bits<24>>,
@@ -69,6 +78,7 @@ impl<const AXES: usize> Logic for Sensor<AXES> {
         clock!(
             self, clock, target, nearest, difference, held_error, size, beyond
         );
+        clock!(self, clock, gaps, last_gap, gap, carried);
         self.limits.write.next = self.write.val();
         self.turns[0].clock.next = self.clock.val();
         self.turns[0].d.next = self.slot.val();
@@ -91,6 +101,9 @@ impl<const AXES: usize> Logic for Sensor<AXES> {
         }
         self.tops.read_address.next = self.slot.val().axis;
         self.last_top.d.next = self.tops.read_data.val();
+        self.gaps.read_address.next = self.slot.val().axis;
+        self.last_gap.d.next = self.gaps.read_data.val();
+        self.carried.d.next = self.idle.val().get_bit(self.slot.val().axis.index());
         self.held_command.d.next = self.command.val().get_bits::<52>(4);
         self.held_offset.d.next = self.offset.val();
 
@@ -105,6 +118,10 @@ impl<const AXES: usize> Logic for Sensor<AXES> {
         }
         self.position.d.next =
             (bit_cast::<40, 8>(self.upper.val()) << 32) | bit_cast::<40, 32>(self.count.q.val());
+        if self.carried.q.val() {
+            self.position.d.next = self.held_command.q.val().get_bits::<40>(12)
+                - bits_widen::<40, _>(signed_cast(self.last_gap.q.val()));
+        }
         self.target.d.next = self.held_command.q.val()
             + (bits_widen::<52, _>(signed_cast(self.held_offset.q.val())) << 4);
 
@@ -114,6 +131,12 @@ impl<const AXES: usize> Logic for Sensor<AXES> {
         self.difference.d.next =
             self.target.q.val() - (bit_cast::<52, 40>(self.position.q.val()) << 12);
         self.nearest.d.next = self.target.q.val().get_bits::<33>(11) + 1;
+
+        self.gap.d.next =
+            self.held_command.q.val().get_bits::<24>(12) - self.position.q.val().get_bits::<24>(0);
+        self.gaps.write_enable.next = self.turns[2].q.val().valid;
+        self.gaps.write_address.next = self.turns[2].q.val().axis;
+        self.gaps.write_data.next = self.gap.q.val();
 
         self.limited.wide.next = self.difference.q.val();
         self.held_error.d.next = self.limited.narrow.val();

@@ -40,6 +40,8 @@ pub struct Supervisor {
     pub caught: Signal<In, Bit>,
     /// The record being evaluated is part of a thread or a tap, or the barrier before one.
     pub locked: Signal<In, Bit>,
+    /// The laser is fired by distance.
+    pub pulsed: Signal<In, Bit>,
     pub evaluating: Signal<In, Context>,
     pub scaling: Signal<In, Context>,
     pub regulating: Signal<In, Context>,
@@ -199,6 +201,7 @@ impl Logic for Supervisor {
         self.outputs.stage.next = self.regulating.val();
         self.outputs.next_stage.next = self.scaling.val();
         self.outputs.locked.next = self.locked.val();
+        self.outputs.pulsed.next = self.pulsed.val();
         self.outputs.dark.next = self.panel.state.val().parked;
         self.outputs.brake_pins.next = self.brakes.pins.val();
         self.outputs.open_pins.next = self.brakes.open_pins.val();

@@ -23,6 +23,8 @@ pub struct Outputs {
     pub cut: Signal<In, Bit>,
     /// Keeps a laser off.
     pub dark: Signal<In, Bit>,
+    /// The laser is fired by distance, so its power need not follow the rate.
+    pub pulsed: Signal<In, Bit>,
     /// The digital outputs that are brakes, and those of them that are to be on.
     pub brake_pins: Signal<In, Bits<8>>,
     pub open_pins: Signal<In, Bits<8>>,
@@ -75,7 +77,10 @@ impl Logic for Outputs {
         self.dimming.d.next = self.one.val();
         if self.next_place.val().laser && self.next_stage.val().resting {
             self.dimming.d.next = 0.into();
-        } else if self.next_place.val().laser && !self.next_stage.val().rate.get_bit(15) {
+        } else if self.next_place.val().laser
+            && !self.pulsed.val()
+            && !self.next_stage.val().rate.get_bit(15)
+        {
             self.dimming.d.next = self.next_stage.val().rate;
         }
         self.next_factor.a.next = bit_cast::<18, 16>(self.share.val());
