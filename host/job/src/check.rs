@@ -128,7 +128,7 @@ impl Job {
         }
         summary.duration_s += plan.spindle_time_s();
         summary.shaper_s = self.shaper_cost_s(summary.duration_s);
-        summary.end = plan.interpreter().position();
+        summary.end = plan.end();
         #[cfg(feature = "turning")]
         {
             summary.forecast = plan.forecast().cloned();

@@ -110,6 +110,14 @@ impl Plan {
         self.threads.extra_s()
     }
 
+    /// Where the steps so far end, which a stage may have moved.
+    pub(crate) fn end(&self) -> Point {
+        match self.stages.is_empty() {
+            true => self.interpreter.position(),
+            false => self.planner.position(),
+        }
+    }
+
     /// The interpreter, which is ahead of the items yielded.
     pub fn interpreter(&self) -> &Interpreter {
         &self.interpreter

@@ -15,6 +15,7 @@ mod man;
 mod mdi;
 mod monitor;
 mod pins;
+mod probe;
 mod reset;
 mod run;
 mod serve;
@@ -37,6 +38,7 @@ pub enum Command {
     Home(home::Args),
     Jog(jog::Args),
     Mdi(mdi::Args),
+    Probe(probe::Args),
     Reset(reset::Args),
     Monitor(monitor::Args),
     Serve(serve::Args),
@@ -67,6 +69,7 @@ impl Command {
             Self::Home(args) => args.run(),
             Self::Jog(args) => args.run(),
             Self::Mdi(args) => args.run(),
+            Self::Probe(args) => args.run(),
             Self::Reset(args) => args.run(),
             Self::Monitor(args) => args.run(),
             Self::Serve(args) => args.run(),

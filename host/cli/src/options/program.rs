@@ -1,9 +1,11 @@
 //! A program, its machine, and how to read it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_job::{Job, Program};
+use truefeed_surface::{Following, HeightMap};
 use truefeed_turning::Setup;
 
 use super::MachineOptions;
@@ -32,6 +34,10 @@ pub struct ProgramOptions {
     /// A set-up file: anticipate the work's deflection, and warn of speeds that excite a resonance
     #[arg(long, value_name = "FILE", conflicts_with = "from_line")]
     pub setup: Option<PathBuf>,
+
+    /// A file from `truefeed probe`: raise and lower the tool with the surface that it measured
+    #[arg(long, value_name = "FILE.csv", conflicts_with = "setup")]
+    height_map: Option<PathBuf>,
 }
 
 impl ProgramOptions {
@@ -50,6 +56,10 @@ impl ProgramOptions {
         job.settings.from_line = self.from_line;
         job.settings.block_delete = self.block_delete;
         job.setup = self.setup.as_ref().map(Setup::load).transpose()?;
+        if let Some(path) = &self.height_map {
+            let map = Arc::new(HeightMap::read(path)?);
+            job = job.with_stage(move || Following::new(map.clone()));
+        }
         Ok(job)
     }
 
@@ -64,6 +74,7 @@ impl ProgramOptions {
             Some(self.program.as_path()),
             self.machine.file(),
             self.setup.as_deref(),
+            self.height_map.as_deref(),
             dialect.tool_table.as_deref(),
             dialect.offsets.as_deref(),
         ];
