@@ -1,8 +1,8 @@
 //! What G-code leaves behind for the G-code that follows.
 
 use truefeed_files::Problem;
-use truefeed_gcode::{Offsets, Session, Settings, ToolTable, Units};
-use truefeed_machine::Machine;
+use truefeed_gcode::{Offsets, RotaryTable, Session, Settings, ToolTable, Units};
+use truefeed_machine::{Kinematics, Machine};
 use truefeed_path::Outputs;
 
 /// The work offsets and the tool table, and the modes of typed lines.
@@ -52,6 +52,11 @@ pub fn settings_for(machine: &Machine) -> Result<Settings, Problem> {
         false => Units::Millimetres,
     };
     settings.travel = machine.axes.each_ref().map(|axis| axis.as_ref()?.travel);
+    settings.wraps = (machine.axes.each_ref())
+        .map(|axis| axis.as_ref().is_some_and(|axis| axis.transmission.wrap));
+    if let Kinematics::Table { tilt, pivot, .. } = machine.kinematics {
+        settings.rotary_table = Some(RotaryTable::new(tilt == 4, pivot));
+    }
     settings.blend_tolerance = machine.blend_tolerance;
     settings.ignored_m_codes = dialect.ignored_m_codes.clone();
     settings.lathe = dialect.lathe;

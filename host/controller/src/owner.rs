@@ -78,6 +78,7 @@ impl Owner {
         };
         let mut station = owner.station();
         station.wake(wake).await?;
+        station.own.whereabouts.recall(station.feeder.card)?;
         if !only_looks || wake != Wake::AsFound {
             // The last owner may have left a spindle on.
             station.feeder.card.release().await?;
@@ -114,7 +115,8 @@ impl Owner {
             match kind {
                 Kind::Close => return Some(reply),
                 Kind::Record(outlet) => self.desk.recorder = outlet,
-                _ => {}
+                // If the card is out of reach, looking round finds that too.
+                _ => drop(self.station().keep_slack().await),
             }
             self.look_round().await;
             reply();

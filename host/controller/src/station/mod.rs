@@ -116,6 +116,7 @@ impl<'a, B: Bus> Station<'a, B> {
             self.feeder.card.configure(&self.own.setup).await?;
             self.feeder.record(self.own.recording).await?;
         }
+        self.share_lost_homing()?;
         self.feeder.card.clear().await?;
         self.feeder.switch_off().await?;
         Ok(self.feeder.card.find_absolute_zeros().await?)
@@ -173,6 +174,7 @@ impl<'a, B: Bus> Station<'a, B> {
     pub(crate) async fn leave(&mut self) -> Result<(), Unfinished> {
         if !self.own.only_looks {
             self.feeder.card.release().await?;
+            self.keep_slack().await?;
             self.feeder.card.record(Selection::NONE).await?;
         }
         Ok(())

@@ -40,7 +40,7 @@ pub struct Modes {
 impl Modes {
     /// A machine position in work coordinates, in mm and degrees.
     pub fn to_work(&self, position: Point) -> Point {
-        self.frame.to_work(position)
+        self.frame.reading(position)
     }
 
     /// The machine position that these work coordinates, or distances along them, lead to.
@@ -76,7 +76,8 @@ impl Modes {
             [false, true] => &["M8"],
             [true, true] => &["M7", "M8"],
         };
-        let m = [&spindle].into_iter().chain(coolant);
+        let table = self.frame.table.map(|_| &"M428");
+        let m = [&spindle].into_iter().chain(coolant).chain(table);
         let g = g.into_iter().map(|code| GCode(code).to_string());
         g.chain(m.map(|&code| code.to_owned())).collect()
     }

@@ -15,8 +15,8 @@ use crate::syntax::{Block, MGroup};
 pub enum Changing {
     #[default]
     No,
-    /// With the modes of the program that called it.
-    Inside(Box<Modes>),
+    /// With the modes of the program that called it, and whether M428 was in force.
+    Inside(Box<Modes>, bool),
     /// The line is to be read again.
     Done,
 }
@@ -43,16 +43,19 @@ impl Machine {
             self.comment(comment)?;
         }
         self.modes.spindle = Spindle::Off;
-        self.changing = Changing::Inside(Box::new(self.modes));
+        self.changing = Changing::Inside(Box::new(self.modes), self.follow_tip(false));
         self.send_outputs(false)?;
         Ok(true)
     }
 
     /// The subroutine has returned. The program gets its modes back, with the spindle off.
     pub fn end_tool_change(&mut self) -> Result {
-        if let Changing::Inside(modes) = std::mem::replace(&mut self.changing, Changing::Done) {
+        if let Changing::Inside(modes, follows_tip) =
+            std::mem::replace(&mut self.changing, Changing::Done)
+        {
             self.set_cutter(None)?;
             self.modes = *modes;
+            self.follow_tip(follows_tip);
         }
         self.tool = self.selected_tool.unwrap_or(self.tool);
         self.revision += 1;
