@@ -164,6 +164,11 @@ impl Kept {
             };
             self.state.axes.insert(name, kept);
         }
+        let note = [
+            self.read(control::NOTE_LOW.offset)?,
+            self.read(control::NOTE_HIGH.offset)?,
+        ];
+        self.state.note = (note != [0; 2]).then_some(note);
         self.state.fault = Fault::from_words(
             self.read(status::FAULT.offset)?,
             self.read(status::FAULT_LINE.offset)?,
@@ -212,6 +217,10 @@ impl Bus for Kept {
 }
 
 fn restore(state: &mut State, machine: &Machine, simulator: &mut Simulator) -> io::Result<()> {
+    let [low, high] = state.note.unwrap_or_default();
+    simulator.write(control::NOTE_LOW.offset, low)?;
+    simulator.write(control::NOTE_HIGH.offset, high)?;
+    state.lay_belts(machine);
     let mut homed = 0;
     for (number, axis) in machine.motors() {
         let (name, first) = (machine.motor_name(number), machine.axis_of(number));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use truefeed_abi::registers::status;
 use truefeed_driver::Cause;
-use truefeed_machine::Axis;
+use truefeed_machine::{Axis, Kinematics, Machine};
 use truefeed_path::AXIS_NAMES;
 
 #[derive(Default, Deserialize, Serialize)]
@@ -15,6 +15,9 @@ pub struct State {
     pub emergency_stop: bool,
     pub drives_on: bool,
     pub fault: Option<Fault>,
+    /// The card's two registers that are the host's to use.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub note: Option<[u32; 2]>,
 }
 
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -49,6 +52,26 @@ pub struct Fault {
 }
 
 impl State {
+    /// Puts the motors of a CoreXY machine that has just been switched on where its axes need them.
+    pub fn lay_belts(&mut self, machine: &Machine) {
+        let (Kinematics::CoreXy, [Some(x), Some(y), ..]) = (machine.kinematics, &machine.axes)
+        else {
+            return;
+        };
+        let [x, y] = [x, y].map(AxisState::switched_on);
+        for (name, position) in [
+            ('x', x.position + y.position),
+            ('y', x.position - y.position),
+        ] {
+            let zero = position;
+            (self.axes.entry(name.into())).or_insert(AxisState {
+                position,
+                zero,
+                ..x
+            });
+        }
+    }
+
     /// Whether the drives are on, and may stay so.
     pub fn is_holding(&self) -> bool {
         self.drives_on && self.fault.is_none()

@@ -8,7 +8,7 @@ mod workpiece;
 use std::f64::consts::TAU;
 
 use truefeed_driver::galvo::GalvoSetup;
-use truefeed_machine::Machine;
+use truefeed_machine::{Kinematics, Machine};
 use truefeed_path::AXES;
 use truefeed_plant::ScannerModel;
 
@@ -29,6 +29,11 @@ impl Simulator {
         rig.spindle = Some(WiredSpindle::new(machine));
         switches::fit(machine, &mut rig.sensors);
         motors::fit(machine, rig);
+        if machine.kinematics == Kinematics::CoreXy {
+            rig.frame = Some(Box::new(|&[first, second, z, a, b, c]| {
+                [(first + second) / 2.0, (first - second) / 2.0, z, a, b, c]
+            }));
+        }
         rig.sensors.probe = Some(Box::new(move |at| {
             at[2] <= surface(&settings, at[0], at[1])
         }));
