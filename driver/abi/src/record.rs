@@ -102,6 +102,8 @@ fields! {
         FLOAT = 13, 1;
         /// With `LOCK`: program time may run backwards, as the spindle does. The record is left by its start, and the next is entered by its end. To pass its end is an overspeed.
         BACK = 14, 1;
+        /// The regulators' integrals are zero here, as a learned force takes over what they held.
+        FRESH = 15, 1;
         /// The count of records since the queue was last flushed, which exposes a stale one.
         SEQUENCE = 16, 8;
         /// The highest rate allowed, with 7 fraction bits.

@@ -7,6 +7,7 @@ use super::rehearsal::longest_stop_s;
 use crate::units::Units;
 use crate::{Error, Setup};
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use truefeed_abi::map;
@@ -63,7 +64,9 @@ impl Ripple {
 ///
 /// Its clock is planned time. Each run of motion from rest to rest is rounded up to whole ticks, so
 /// with no hold or override it counts the [frames](crate::Frame) that are not resting.
-pub trait ForcePlan: Send + Sync + RefUnwindSafe {
+///
+/// The regulators' integrals are cleared as it starts, so that every run with it starts alike.
+pub trait ForcePlan: Debug + Send + Sync + RefUnwindSafe {
     /// The outputs at this time, from −1 to 1.
     fn at(&self, seconds: f64) -> Point;
 
@@ -95,6 +98,8 @@ pub(super) struct Forces {
     plan: Option<Arc<dyn ForcePlan>>,
     /// The plan's time, in ticks with the fraction bits of a record's duration.
     clock: u128,
+    /// A plan waits for its first record.
+    pub is_fresh: bool,
 }
 
 impl Forces {
@@ -106,11 +111,12 @@ impl Forces {
             finest_s: finest_s(setup, units),
             plan: None,
             clock: 0,
+            is_fresh: false,
         }
     }
 
     pub fn set_plan(&mut self, plan: Option<Arc<dyn ForcePlan>>) {
-        (self.plan, self.clock) = (plan, 0);
+        (self.is_fresh, self.plan, self.clock) = (plan.is_some(), plan, 0);
     }
 
     /// The longest that a piece of `segment` may be.

@@ -174,6 +174,7 @@ impl Writer {
     }
 
     fn wait(&mut self, piece: &Piece, place: u64, flags: u64, units: &Units) -> Result<(), Error> {
+        let flags = flags | shape::FRESH.put(std::mem::take(&mut self.forces.is_fresh));
         let backwards = shape::BACK.is_set(flags).then(|| piece.backwards());
         let stored = backwards.as_ref().unwrap_or(piece);
         let forces = self.forces.next(stored, units);

@@ -201,6 +201,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.regulator.writing.next = self.ticker.writing.val();
         self.regulator.reading.next = self.ticker.reading.val();
         self.regulator.enabled.next = self.supervisor.enabled.val();
+        self.regulator.fresh.next = self.path.regulating.val().fresh;
         self.regulator.clamped.next = self.supervisor.clamped.val();
         self.regulator.may_excite.next = self.supervisor.may_excite.val();
         self.regulator.set_point_slot.next = self.path.slot.val();

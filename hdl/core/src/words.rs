@@ -30,6 +30,8 @@ mod staged {
         pub resting: bool,
         /// The record's `JUMP`.
         pub jump: bool,
+        /// Its `FRESH`.
+        pub fresh: bool,
         /// A strobe: program time has passed the end of a `BACK` record.
         pub overran: bool,
     }
@@ -71,6 +73,7 @@ packed! {
         lock: bool = shape::LOCK,
         floating: bool = shape::FLOAT,
         back: bool = shape::BACK,
+        fresh: bool = shape::FRESH,
         serial: Bits<8> = shape::SEQUENCE,
         ceiling: Bits<8> = shape::CEILING,
         runway: Bits<16> = shape::RUNWAY,

@@ -20,6 +20,7 @@ async fn armed_bare(setup: &Setup) -> Card<Simulator> {
     armed_on(Simulator::new([None; AXES]), setup).await
 }
 
+#[derive(Debug)]
 struct Waves;
 
 impl ForcePlan for Waves {
@@ -52,6 +53,24 @@ async fn a_plan_runs_on_the_count_of_moving_ticks_and_ends_with_a_stop() {
     let frames = run(&mut card, &along_x(&setup, 1.0, 50.0)).await;
     let moving = frames.iter().filter(|frame| !frame.resting);
     assert_eq!(largest(moving.map(|frame| frame.axes[1].effort)), 0.0);
+}
+
+#[tokio::test]
+async fn a_plan_starts_with_empty_integrals() {
+    let mut setup = bare();
+    setup.axes[0].as_mut().unwrap().regulator.ki = 5.0;
+    let mut card = armed_bare(&setup).await;
+    let mut back = Program::new(&setup, [0.0; AXES]);
+    let frames = run(
+        &mut card,
+        &back.line(&[1.0], 50.0).line(&[0.0], 50.0).segments(),
+    )
+    .await;
+    assert!(last(&frames).axes[0].effort > 0.1);
+    card.plan_force(Arc::new(Waves)).unwrap();
+    let frames = run(&mut card, &along_x(&setup, 0.1, 50.0)).await;
+    let first = frames.iter().find(|frame| !frame.resting).unwrap();
+    assert_eq!(first.axes[0].effort, 0.0);
 }
 
 #[tokio::test]

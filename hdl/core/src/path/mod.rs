@@ -139,6 +139,7 @@ impl<const AXES: usize> Logic for Path<AXES> {
         self.first.next.live = self.sequencer.live.val();
         self.first.next.resting = self.sequencer.resting.val();
         self.first.next.jump = self.sequencer.shape.val().jump;
+        self.first.next.fresh = self.sequencer.shape.val().fresh && self.sequencer.live.val();
         self.first.next.overran = self.sequencer.overran.val();
         if self.tick.val() {
             self.held_rate.d.next = self.rate.val();

@@ -23,6 +23,8 @@ pub struct Regulator<const AXES: usize> {
     pub enabled: Signal<In, Bits<6>>,
     /// The axes that their brakes hold. Their integrals pause, or they would wind up.
     pub clamped: Signal<In, Bits<6>>,
+    /// The integrals are to be zero.
+    pub fresh: Signal<In, Bit>,
     pub may_excite: Signal<In, Bit>,
     /// The next tick's set-points.
     pub set_point_slot: Signal<In, Slot>,
@@ -137,6 +139,7 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
         self.pid.slot.next = self.pid_slot.q.val();
         self.pid.error.next = self.sensor.error.val();
         self.pid.enabled.next = self.on.q.val();
+        self.pid.fresh.next = self.fresh.val();
         self.paused.d.next = bit_cast::<8, 6>(self.clamped.val());
         self.pid.pinned_high.next = self.limiter.pinned_high.val() | self.paused.q.val();
         self.pid.pinned_low.next = self.limiter.pinned_low.val() | self.paused.q.val();

@@ -17,6 +17,8 @@ pub struct Pid {
     pub enabled: Signal<In, Bits<8>>,
     /// The axes whose states stay as they are in this tick.
     pub idle: Signal<In, Bits<8>>,
+    /// Clears every integral, idle or not.
+    pub fresh: Signal<In, Bit>,
     /// The axes whose last output was at its upper limit, and at its lower.
     pub pinned_high: Signal<In, Bits<8>>,
     pub pinned_low: Signal<In, Bits<8>>,
@@ -98,7 +100,7 @@ impl Logic for Pid {
         self.integral.d.next = self.integral_limit.narrow.val();
         self.next_copy.d.next = self.mac.sum.val().get_bits::<50>(0);
         self.integrals.write_enable.next =
-            self.running.q.val() && self.stored_slot.q.val().term == 2;
+            (self.running.q.val() || self.fresh.val()) && self.stored_slot.q.val().term == 2;
         self.integrals.write_address.next = self.stored_slot.q.val().axis;
         self.integrals.write_data.next = 0.into();
         self.lagging.write_enable.next = self.running.q.val() && self.stored_slot.q.val().term == 3;
@@ -109,7 +111,9 @@ impl Logic for Pid {
             .val()
             .get_bit(self.stored_slot.q.val().axis.index())
         {
-            self.integrals.write_data.next = self.integral.q.val();
+            if !self.fresh.val() {
+                self.integrals.write_data.next = self.integral.q.val();
+            }
             self.lagging.write_data.next = self.next_copy.q.val();
         }
     }
