@@ -5,7 +5,8 @@ module proof (
     input wire clock,
     input wire [46:0] write,
     input wire [7:0] command, digital_inputs,
-    input wire tick, ticking, reset, malformed, dry, late, overspeed, starved, stopped, caught, locked,
+    input wire tick, ticking, reset, malformed, dry, late, overspeed, starved, stopped, caught,
+    input wire locked, pulsed,
     input wire [31:0] inputs,
     input wire [5:0] strayed, saturated, jumped, skewed,
     input wire [`CONTEXT_BITS - 1:0] evaluating, scaling, regulating
