@@ -21,12 +21,16 @@ CARD = "truefeed_colorlight"
 
 # Wires make the long paths here, not logic, so all serves a compact placement. Wide LUTs take more
 # room than they save. The flip-flops of a tile share one reset, so a rare reset or enable sends them
-# far from their logic.
+# far from their logic. ABC saves area by chaining LUTs as deep as the longest carry chain allows, so
+# it is told that a wire takes 800 ps, as it does here, and not its usual 300.
 SYNTHESIS = f"""
 read_verilog -sv -noautowire {CARD}.sv
 synth_ecp5 -nowidelut -top {CARD} -run :map_ffs
 dfflegalize -mince 4 -minsrst 8 -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_SDFF_?P?_ r -cell $_SDFFE_?P??_ r
-synth_ecp5 -nowidelut -top {CARD} -run map_ffs: -json card.json
+synth_ecp5 -nowidelut -top {CARD} -run map_ffs:map_luts
+abc9 -maxlut 4 -W 800
+clean
+synth_ecp5 -nowidelut -top {CARD} -run map_cells: -json card.json
 """
 
 

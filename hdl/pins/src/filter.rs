@@ -5,7 +5,8 @@ use truefeed_hdl_blocks::prelude::*;
 /// A two-stage synchroniser and a glitch filter.
 ///
 /// A new level passes once it has lasted `length + 1` clocks, and arrives `length + 3` clocks
-/// after the pin changed. Anything shorter is dropped.
+/// after the pin changed. Anything shorter is dropped. One that is already older than a new
+/// `length` waits for the count to wrap.
 #[derive(LogicBlock, Default)]
 pub struct Filter<const W: usize> {
     /// The card's clock.
@@ -32,7 +33,7 @@ impl<const W: usize> Logic for Filter<W> {
         self.synchronised.d.next = self.metastable.q.val();
         self.age.d.next = 0.into();
         if self.synchronised.q.val() != self.accepted.q.val() {
-            if self.age.q.val() >= self.length.val() {
+            if self.age.q.val() == self.length.val() {
                 self.accepted.d.next = self.synchronised.q.val();
             } else {
                 self.age.d.next = self.age.q.val() + 1;

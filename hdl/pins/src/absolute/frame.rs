@@ -76,6 +76,9 @@ pub struct Frame {
     field: DFF<Field>,
     countdown: DFF<Bits<13>>,
     left: DFF<Bits<6>>,
+    clearing: DFF<Bit>,
+    shifting: DFF<Bit>,
+    heard: DFF<Bit>,
     value: DFF<Bits<32>>,
     ones: DFF<Bits<32>>,
     crc: DFF<Bits<6>>,
@@ -115,13 +118,28 @@ impl Logic for Frame {
             | (!self.status.q.val() & self.trailer.val().error_low).any()
             | (self.trailer.val().parity & self.lopsided.q.val());
 
+        // A clock late, since these two reach 64 flip-flops.
+        clock!(self, clock, clearing, shifting, heard);
+        self.clearing.d.next = false;
+        self.shifting.d.next = false;
+        self.heard.d.next = self.data.val();
+        if self.clearing.q.val() {
+            self.value.d.next = 0.into();
+            self.ones.d.next = 0.into();
+        } else if self.shifting.q.val() {
+            self.value.d.next = self.value.q.val() << 1;
+            if self.heard.q.val() ^ (self.gray.val() & self.value.q.val().get_bit(0)) {
+                self.value.d.next = (self.value.q.val() << 1) | 1;
+            }
+            self.ones.d.next = (self.ones.q.val() << 1) | 1;
+        }
+
         self.ended.d.next = false;
         match self.field.q.val() {
             Field::Idle => {
                 self.countdown.d.next = bit_cast::<13, 12>(self.half_period.val()) + 1;
                 if self.start.val() {
-                    self.value.d.next = 0.into();
-                    self.ones.d.next = 0.into();
+                    self.clearing.d.next = true;
                     self.crc.d.next = 0.into();
                     self.lopsided.d.next = self.trailer.val().odd;
                     self.left.d.next = self.length.val();
@@ -157,11 +175,7 @@ impl Logic for Frame {
             }
             Field::Position => {
                 if self.strobe.val() {
-                    self.value.d.next = self.value.q.val() << 1;
-                    if self.data.val() ^ (self.gray.val() & self.value.q.val().get_bit(0)) {
-                        self.value.d.next = (self.value.q.val() << 1) | 1;
-                    }
-                    self.ones.d.next = (self.ones.q.val() << 1) | 1;
+                    self.shifting.d.next = true;
                     self.crc.d.next = self.crc_with_bit.val();
                     self.left.d.next = self.left.q.val() - 1;
                     self.lopsided.d.next = self.lopsided.q.val() ^ self.data.val();

@@ -21,7 +21,7 @@ pub struct DacTiming {
 pub struct DacSequencer {
     /// The card's clock.
     pub clock: Signal<In, Clock>,
-    /// Half a period of the serial clock, in clocks.
+    /// Half a period of the serial clock: two clocks or more.
     pub half_period: Signal<In, Bits<8>>,
     /// Some channel has a word to send.
     pub request: Signal<In, Bit>,
@@ -31,31 +31,34 @@ pub struct DacSequencer {
     pub serial_clock: Signal<Out, Bit>,
     busy: DFF<Bit>,
     half: DFF<Bits<6>>,
+    /// The clocks of this half period, counting the next.
     age: DFF<Bits<8>>,
-    expired: Signal<Local, Bit>,
+    expired: DFF<Bit>,
     now: Signal<Local, DacTiming>,
 }
 
 impl Logic for DacSequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, busy, half, age);
-        self.expired.next = self.busy.q.val() & (self.age.q.val() >= self.half_period.val());
+        dff_setup!(self, clock, busy, half, age, expired);
+        self.expired.d.next = self.busy.q.val()
+            & !self.expired.q.val()
+            & (self.age.q.val() >= self.half_period.val());
         self.age.d.next = self.age.q.val() + 1;
         if !self.busy.q.val() {
             self.busy.d.next = self.request.val();
             self.half.d.next = 0.into();
-            self.age.d.next = 1.into();
-        } else if self.expired.val() {
+            self.age.d.next = 2.into();
+        } else if self.expired.q.val() {
             self.busy.d.next = self.half.q.val() != 51;
             self.half.d.next = self.half.q.val() + 1;
-            self.age.d.next = 1.into();
+            self.age.d.next = 2.into();
         }
 
         self.now.next.load = !self.busy.q.val() & self.request.val();
         self.now.next.framing = self.busy.q.val() & (self.half.q.val() < 49);
         self.now.next.shift =
-            self.expired.val() & !self.half.q.val().get_bit(0) & self.half.q.val().any();
+            self.expired.q.val() & !self.half.q.val().get_bit(0) & self.half.q.val().any();
         self.timing.next = self.now.val();
         self.serial_clock.next =
             self.busy.q.val() & (self.half.q.val() < 49) & self.half.q.val().get_bit(0);

@@ -9,7 +9,7 @@ enum Phase {
     High,
 }
 
-/// Step and direction pins that keep the drive's four times, all in clocks.
+/// Step and direction pins that keep the drive's four times, each of two clocks or more.
 ///
 /// Steps that come too fast wait their turn, and opposite ones cancel while they wait.
 #[derive(LogicBlock, Default)]
@@ -39,7 +39,13 @@ pub struct Shaper {
     /// The net pulses sent.
     pub count: Signal<Out, Bits<32>>,
     phase: DFF<Phase>,
+    /// The clocks since a pin changed, counting the next, and which of the times they have passed.
     age: DFF<Bits<16>>,
+    past_high: DFF<Bit>,
+    past_low: DFF<Bit>,
+    past_setup: DFF<Bit>,
+    past_hold: DFF<Bit>,
+    changing: Signal<Local, Bit>,
     asked: DFF<Bits<32>>,
     sent: DFF<Bits<32>>,
     owed: DFF<Bits<32>>,
@@ -55,6 +61,7 @@ impl Logic for Shaper {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, phase, age, asked, sent, owed, owing, pin_level);
+        clock!(self, clock, past_high, past_low, past_setup, past_hold);
         self.asked_change.next = !bits::<32>(0);
         if self.forward.val() {
             self.asked_change.next = 1.into();
@@ -74,37 +81,49 @@ impl Logic for Shaper {
             self.age.d.next = self.age.q.val() + 1;
         }
 
+        self.past_high.d.next = self.age.q.val() >= self.high_time.val();
+        self.past_low.d.next = self.age.q.val() >= self.low_time.val();
+        self.past_setup.d.next = self.age.q.val() >= self.setup_time.val();
+        self.past_hold.d.next = self.age.q.val() >= self.hold_time.val();
+
+        self.changing.next = false;
         match self.phase.q.val() {
             Phase::Low => {
-                if self.enable.val()
-                    & self.owing.q.val()
-                    & (self.age.q.val() >= self.low_time.val())
-                {
+                if self.enable.val() & self.owing.q.val() & self.past_low.q.val() {
                     if self.owed_forward.val() ^ self.reversed.val() ^ self.pin_level.q.val() {
-                        if self.age.q.val() >= self.hold_time.val() {
+                        if self.past_hold.q.val() {
                             self.pin_level.d.next = !self.pin_level.q.val();
-                            self.age.d.next = 1.into();
+                            self.changing.next = true;
                             self.phase.d.next = Phase::Turning;
                         }
                     } else {
                         self.sent.d.next = self.sent.q.val() + self.sent_change.val();
-                        self.age.d.next = 1.into();
+                        self.changing.next = true;
                         self.phase.d.next = Phase::High;
                     }
                 }
             }
             Phase::Turning => {
-                if self.age.q.val() >= self.setup_time.val() {
+                if self.past_setup.q.val() {
                     self.age.d.next = 0xFFFF.into();
+                    self.past_low.d.next = true;
+                    self.past_hold.d.next = true;
                     self.phase.d.next = Phase::Low;
                 }
             }
             _ => {
-                if self.age.q.val() >= self.high_time.val() {
-                    self.age.d.next = 1.into();
+                if self.past_high.q.val() {
+                    self.changing.next = true;
                     self.phase.d.next = Phase::Low;
                 }
             }
+        }
+        if self.changing.val() {
+            self.age.d.next = 2.into();
+            self.past_high.d.next = false;
+            self.past_low.d.next = false;
+            self.past_setup.d.next = false;
+            self.past_hold.d.next = false;
         }
         if !self.enable.val() {
             self.asked.d.next = self.sent.q.val();
