@@ -1,16 +1,18 @@
 //! Setting up the pins, on a card that has them.
 
-use truefeed_abi::registers::pins::{self, board, encoder, interface};
+use truefeed_abi::map::AXIS_STRIDE;
+use truefeed_abi::registers::pacing::{self, pulse_mode};
+use truefeed_abi::registers::pins::{self, board, encoder, interface, shared, sincos_pair};
 use truefeed_abi::registers::{header, status as get};
 use truefeed_path::{AXES, AXIS_NAMES};
 
 use super::Card;
 use crate::configuration::Value;
 use crate::units::axis_error;
-use crate::wiring::{check_fit, pin_out_of};
+use crate::wiring::{FULL_SCALE, check_fit, check_fixed_fit, pacing_writes, pin_out_of};
 use crate::{Bus, Encoder, Error, PinRegisters, Setup};
 
-/// Long enough to measure the tick, read an absolute encoder and set a DAC up.
+/// In runs of the slowest loop: long enough to measure the tick, read an absolute encoder and set a DAC up.
 const SETTLING_TICKS: u32 = 5;
 
 /// What `INTERFACE` says of the meaning of a count.
@@ -20,15 +22,51 @@ const COUNTING: u32 = interface::FEEDBACK.mask()
     | interface::GRAY.mask();
 
 impl<B: Bus> Card<B> {
-    /// What the pins' registers must hold: nothing, on the simulator.
+    /// What the registers of the pins, the divisors and the laser's pulses must hold.
     pub(super) fn pin_values(&mut self, setup: &Setup) -> Result<Vec<Value>, Error> {
+        let writes = pacing_writes(setup, self.info.clock_hz.into())
+            .map_err(|error| Error::Setup(error.to_string()))?;
+        let is_needed = setup.wiring.digital_on_c || writes.iter().any(|write| write.1 != 0);
+        if is_needed && self.info.version < (1, 2) {
+            let cause = "this gateware has no divisors, pulses by distance or `digital_on_c`; \
+                         load a newer one";
+            return Err(Error::Setup(cause.into()));
+        }
+        let mut values = self.board_values(setup)?;
+        values.extend(writes.into_iter().map(|(offset, word)| Value {
+            offset,
+            word,
+            vital: match offset {
+                _ if offset == pacing::PULSE_MODE.offset => pulse_mode::OUTPUTS.mask(),
+                _ if (offset ^ pacing::SKIPPED_TICKS.offset).is_multiple_of(AXIS_STRIDE) => !0,
+                _ => 0,
+            },
+        }));
+        Ok(values)
+    }
+
+    /// The last sample of a sin/cos encoder's sine and cosine, as shares of the ADC's full scale.
+    /// The simulator has no such signals, and gives zeros.
+    pub fn sincos_signals(&mut self, axis: usize) -> Result<[f64; 2], Error> {
+        let word = self.bus.read(pins::offset(pins::SINCOS_SIGNALS, axis))?;
+        let fields = [sincos_pair::SINE, sincos_pair::COSINE];
+        Ok(fields.map(|field| field.get_signed(word) as f64 / FULL_SCALE))
+    }
+
+    /// Whether the card has pins. The simulator has none.
+    pub fn has_pins(&mut self) -> Result<bool, Error> {
+        Ok(board::PRESENT.is_set(self.read(pins::BOARD)?))
+    }
+
+    fn board_values(&mut self, setup: &Setup) -> Result<Vec<Value>, Error> {
         let (offsets, mut words) = ([pins::BOARD.offset, header::PIN_OUT.offset], [0; 2]);
         self.bus.read_many(&offsets, &mut words)?;
         let [fitted, pin_out] = words;
         if !board::PRESENT.is_set(fitted) {
             return Ok(Vec::new());
         }
-        if let Some(pin_out) = pin_out_of(pin_out)? {
+        let pin_out = pin_out_of(pin_out)?;
+        if let Some(pin_out) = pin_out {
             check_fit(setup, pin_out, self.info.clock_hz)?;
         } else if setup.galvo.is_some() {
             let cause = "this board has no pins for a galvo; use a Colorlight i9, as \
@@ -51,12 +89,16 @@ impl<B: Bus> Card<B> {
                 return Err(axis_error(number, cause));
             }
         }
+        if pin_out.is_none() {
+            check_fixed_fit(setup)?;
+        }
         let registers = PinRegisters::new(setup, self.info.clock_hz.into())
             .map_err(|error| Error::Setup(error.to_string()))?;
         let value = |&(offset, word): &(u32, u32)| Value {
             offset,
             word,
             vital: match offset % pins::AXIS_STRIDE {
+                _ if offset == pins::SHARED_INPUTS.offset => shared::DIGITAL_ON_C.mask(),
                 _ if offset < pins::DAC_HALF_PERIOD.offset => 0,
                 0 => COUNTING | interface::OUTPUT.mask(),
                 _ => !0,
@@ -70,7 +112,11 @@ impl<B: Bus> Card<B> {
         let length = encoder::LENGTH.mask();
         let mut meanings = Vec::new();
         for number in 0..AXES {
-            for (register, mask) in [(pins::INTERFACE, COUNTING), (pins::ENCODER, length)] {
+            for (register, mask) in [
+                (pins::INTERFACE, COUNTING),
+                (pins::ENCODER, length),
+                (pins::SINCOS_PERIOD, !0),
+            ] {
                 let offset = pins::offset(register, number);
                 let value = values.iter().find(|value| value.offset == offset);
                 meanings.extend(value.map(|value| (number, value, mask)));
@@ -88,7 +134,7 @@ impl<B: Bus> Card<B> {
 
     /// Lets the pins settle, and homes each absolute encoder whose zero the set-up gives.
     pub(super) async fn start_pins(&mut self) -> Result<(), Error> {
-        if !board::PRESENT.is_set(self.read(pins::BOARD)?) {
+        if !self.has_pins()? {
             return Ok(());
         }
         self.settle().await?;
@@ -122,9 +168,14 @@ impl<B: Bus> Card<B> {
 
     async fn settle(&mut self) -> Result<(), Error> {
         let start = self.read(get::TICKS)?;
+        let loops = self
+            .setup
+            .present()
+            .map(|(_, axis)| axis.wiring.loop_ticks());
+        let ticks = SETTLING_TICKS * loops.max().unwrap_or(1);
         for _ in 0..10_000 {
-            self.wait_ticks(SETTLING_TICKS.into()).await?;
-            if self.read(get::TICKS)?.wrapping_sub(start) >= SETTLING_TICKS {
+            self.wait_ticks(ticks.into()).await?;
+            if self.read(get::TICKS)?.wrapping_sub(start) >= ticks {
                 return Ok(());
             }
         }

@@ -3,8 +3,8 @@
 use truefeed_abi::Register;
 use truefeed_abi::registers::pins::{self, Feedback, encoder, ssi_trailer};
 
-use super::timing::{Timing, below};
-use super::{Encoder, Output, WiringError};
+use super::timing::{Timing, below, divide_by};
+use super::{AxisWiring, Encoder, Output, WiringError, sincos};
 use crate::AxisSetup;
 
 /// From the clock pin's flip-flop round to the synchronised data, with no cable.
@@ -72,6 +72,47 @@ impl SsiTrailer {
     }
 }
 
+/// The timing of an absolute encoder's frame, in clocks. Any other encoder's is all zero.
+#[derive(Default)]
+pub struct Frame {
+    half_period: u64,
+    /// From an edge of its clock to the data that answers it.
+    delay_clocks: f64,
+    /// From its start to the count.
+    pub lead_clocks: f64,
+    /// From its start to the soonest next one.
+    pub cycle_clocks: f64,
+}
+
+/// The frame of the axis's encoder.
+pub fn frame(wiring: &AxisWiring, timing: &Timing) -> Result<Frame, WiringError> {
+    let Encoder::Absolute {
+        biss,
+        bits,
+        clock_hz,
+        delay_s,
+        recovery_s,
+        ..
+    } = wiring.encoder
+    else {
+        return Ok(Frame::default());
+    };
+    let range = [4, encoder::HALF_PERIOD.max()];
+    let half_period = timing.half_period("encoder.clock_hz", clock_hz, range)?;
+    let delay_clocks = timing.clocks(delay_s) + LOOP_CLOCKS;
+    let periods = match biss {
+        true => bits + BISS_OVERHEAD,
+        false => bits + wiring.ssi_trailer.bits() + SSI_OVERHEAD,
+    };
+    let lead_clocks = f64::from(2 * periods) * half_period as f64 + delay_clocks + PIPELINE_CLOCKS;
+    Ok(Frame {
+        half_period,
+        delay_clocks,
+        lead_clocks,
+        cycle_clocks: lead_clocks + timing.clocks(recovery_s).max(PIPELINE_CLOCKS),
+    })
+}
+
 type Settings = (Feedback, Vec<(Register, u64)>);
 
 /// The kind of the axis's encoder, and the registers that only it uses.
@@ -110,14 +151,15 @@ pub fn settings(axis: &AxisSetup, name: char, timing: &Timing) -> Result<Setting
             let registers = vec![(pins::ENCODER, encoder::FILTER.put(filter))];
             Ok((Feedback::Quadrature, registers))
         }
-        Encoder::Absolute {
-            biss,
-            bits,
-            clock_hz,
-            delay_s,
-            recovery_s,
-            ..
+        Encoder::SinCos {
+            pitch,
+            signals,
+            weakest,
         } => {
+            let registers = sincos::settings((pitch, &signals, weakest), axis, name, timing)?;
+            Ok((Feedback::SinCos, registers))
+        }
+        Encoder::Absolute { biss, bits, .. } => {
             let longest = encoder::LENGTH.max() as u32;
             timing.require((2..=longest).contains(&bits), "encoder.bits", || {
                 (
@@ -125,10 +167,8 @@ pub fn settings(axis: &AxisSetup, name: char, timing: &Timing) -> Result<Setting
                     format!("it must be from 2 to {longest}"),
                 )
             })?;
-            let range = [4, encoder::HALF_PERIOD.max()];
-            let half_period = timing.half_period("encoder.clock_hz", clock_hz, range)?;
-            let period = 2.0 * half_period as f64;
-            let delay = timing.clocks(delay_s) + LOOP_CLOCKS;
+            let frame = frame(&axis.wiring, timing)?;
+            let (period, delay) = (2.0 * frame.half_period as f64, frame.delay_clocks);
             timing.require(biss || delay < period, "encoder.clock_hz", || {
                 (
                     format!("{name}'s SSI data would come back more than a period late"),
@@ -140,35 +180,36 @@ pub fn settings(axis: &AxisSetup, name: char, timing: &Timing) -> Result<Setting
             })?;
 
             let trailer = axis.wiring.ssi_trailer.register(name, timing)?;
-            let periods = match biss {
-                true => bits + BISS_OVERHEAD,
-                false => bits + axis.wiring.ssi_trailer.bits() + SSI_OVERHEAD,
-            };
-            let lead = f64::from(periods) * period + delay + PIPELINE_CLOCKS;
-            let cycle = lead + timing.clocks(recovery_s).max(PIPELINE_CLOCKS);
-            timing.require(cycle <= timing.tick_clocks(), "encoder.clock_hz", || {
+            let ticks = axis.wiring.loop_ticks();
+            let (least, loop_hz) = (
+                timing.ticks_for(frame.cycle_clocks),
+                timing.rate_hz / f64::from(ticks),
+            );
+            timing.require(ticks >= least, "encoder.clock_hz", || {
                 (
                     format!(
-                        "{name}'s encoder gives {} positions a second, and the rate is {}",
-                        below(timing.clock_hz / cycle),
-                        timing.rate_hz
+                        "{name}'s encoder gives {} positions a second, and {loop_hz} are needed",
+                        below(timing.clock_hz / frame.cycle_clocks),
                     ),
-                    "lower the rate, or raise `clock_hz` if the encoder allows".into(),
+                    divide_by(least) + ", or raise `clock_hz` if the encoder allows",
                 )
             })?;
 
-            // A quarter of the range a tick leaves room to tell the way round after a lost frame.
-            let most_hz = 2f64.powi(bits.min(32) as i32 - 2) * timing.rate_hz;
+            // A quarter of the range a reading leaves room to tell the way round after a lost frame.
+            let most_hz = 2f64.powi(bits.min(32) as i32 - 2) * loop_hz;
             timing.require(counts_hz <= most_hz, "max_velocity", || {
                 (
                     format!("at its top speed {name}'s encoder turns too far between readings"),
                     slow_to(most_hz) + ", or raise the rate",
                 )
             })?;
-            let shape = encoder::LENGTH.put(bits) | encoder::HALF_PERIOD.put(half_period);
+            let shape = encoder::LENGTH.put(bits) | encoder::HALF_PERIOD.put(frame.half_period);
+            // A frame cannot start in a tick's first clock.
+            let (lead, tick) = (frame.lead_clocks as u64, timing.tick_clocks() as u64);
             let registers = vec![
                 (pins::ENCODER, shape),
-                (pins::FRAME_LEAD, lead as u64),
+                (pins::FRAME_LEAD, (lead % tick).max(1)),
+                (pins::FRAME_WAIT, u64::from(ticks) - 1 - lead / tick),
                 trailer,
             ];
             Ok((if biss { Feedback::Biss } else { Feedback::Ssi }, registers))

@@ -3,14 +3,12 @@
 use truefeed_abi::pin_out::{self, PinOut, Signal};
 use truefeed_path::AXIS_NAMES;
 
+use super::timing::ADC_CLOCKS;
 use super::{AxisWiring, Encoder, Output, Sense};
 use crate::galvo::GalvoSetup;
 use crate::{Error, Setup};
 
-/// The clocks that the mirrors' ADC takes from sampling to its last bit.
-const LEAST_ANALOG_TICK_CLOCKS: u32 = 83;
-
-/// Its 16 bits, less 1% in which it can still see a mirror pass the field's edge.
+/// The 16 bits of the mirrors' ADC, less 1% in which it can still see a mirror pass the field's edge.
 const FARTHEST_COUNT: f64 = 32_440.0;
 
 /// The pin-out that the `PIN_OUT` register names, if the card has a choice of them.
@@ -44,6 +42,31 @@ pub(crate) fn check_fit(setup: &Setup, pin_out: &PinOut, clock_hz: u32) -> Resul
     }
 }
 
+/// The same for the AX7203, whose pins are fixed but for those of axis C.
+pub(crate) fn check_fixed_fit(setup: &Setup) -> Result<(), Error> {
+    use Signal::*;
+    let has = |signal: Signal, digital_on_c: bool| match signal {
+        DigitalOut(0) => true,
+        DigitalOut(1..=2) | DigitalIn(0..=4) => digital_on_c,
+        DigitalOut(_) | DigitalIn(_) => false,
+        _ => pin_out::MILL.find(signal).is_some(),
+    };
+    let needs = needs(setup);
+    let lacking = |digital_on_c| needs.iter().find(|need| !has(need.1, digital_on_c));
+    let Some((user, signal)) = lacking(setup.wiring.digital_on_c) else {
+        return Ok(());
+    };
+    let cure = match lacking(true) {
+        None if setup.axes[5].is_none() => {
+            "put `digital_on_c = true` under [pins], and wire it as docs/wiring.md shows"
+        }
+        _ => "see docs/wiring.md for the pins that it has, or use a Colorlight i9",
+    };
+    Err(Error::Setup(format!(
+        "{user} needs the pin {signal}, which this board lacks; {cure}"
+    )))
+}
+
 /// Each pin that the set-up uses, with what uses it.
 fn needs(setup: &Setup) -> Vec<(String, Signal)> {
     let mut needs = Vec::new();
@@ -57,6 +80,16 @@ fn needs(setup: &Setup) -> Vec<(String, Signal)> {
         let name = format!("axis {}", AXIS_NAMES[number].to_ascii_uppercase());
         let signals = axis_signals(number, &axis.wiring).into_iter();
         needs.extend(signals.map(|signal| (name.clone(), signal)));
+        let brake = axis.brake.map(|it| Signal::DigitalOut(it.output.into()));
+        needs.extend(brake.map(|signal| (format!("the brake of {name}"), signal)));
+    }
+    for (name, input) in setup.panel.inputs() {
+        let signal = Signal::DigitalIn(input.pin.into());
+        needs.push((format!("the input `{name}`"), signal));
+    }
+    if let Some(pulses) = setup.wiring.pulses {
+        let signal = Signal::DigitalOut(pulses.output.into());
+        needs.push(("the laser".to_owned(), signal));
     }
     let shared = [
         (setup.wiring.emergency_stop, Signal::EmergencyStop),
@@ -70,12 +103,16 @@ fn needs(setup: &Setup) -> Vec<(String, Signal)> {
 
 fn axis_signals(axis: usize, wiring: &AxisWiring) -> Vec<Signal> {
     use Signal::*;
-    let mut signals = vec![Pulse(axis), Direction(axis), Enable(axis)];
-    signals.extend((wiring.output == Some(Output::Dac)).then_some(DacClock));
+    let mut signals = match wiring.output {
+        Some(Output::FastDac) => vec![FastDacData(axis), Enable(axis)],
+        Some(Output::Dac) => vec![Pulse(axis), Direction(axis), Enable(axis), DacClock],
+        _ => vec![Pulse(axis), Direction(axis), Enable(axis)],
+    };
     match wiring.encoder {
         Encoder::None => {}
         Encoder::Quadrature { .. } => signals.extend([EncoderA(axis), EncoderB(axis)]),
         Encoder::Absolute { .. } => signals.extend([EncoderA(axis), EncoderClock(axis)]),
+        Encoder::SinCos { .. } => signals.extend([Sine(axis), Cosine(axis)]),
     }
     signals.extend(wired([
         (wiring.limit, Limit(axis)),
@@ -91,8 +128,8 @@ fn wired<const N: usize>(switches: [(Sense, Signal); N]) -> impl Iterator<Item =
 }
 
 fn check_converters(galvo: &GalvoSetup, rate_hz: f64, clock_hz: u32) -> Result<(), Error> {
-    if (f64::from(clock_hz) / rate_hz).round() < f64::from(LEAST_ANALOG_TICK_CLOCKS) {
-        let most = clock_hz / LEAST_ANALOG_TICK_CLOCKS;
+    if (f64::from(clock_hz) / rate_hz).round() < f64::from(ADC_CLOCKS) {
+        let most = clock_hz / ADC_CLOCKS;
         return Err(Error::Setup(format!(
             "the galvo's ADC cannot sample at {rate_hz} Hz; choose a rate of at most {most} Hz"
         )));
@@ -114,7 +151,7 @@ mod tests {
     use super::*;
     use crate::AxisSetup;
     use crate::galvo::Head;
-    use truefeed_abi::pin_out::{MARKER, MILL};
+    use truefeed_abi::pin_out::{MARKER, MILL, STAGE};
 
     fn machine(axes: &[usize]) -> Setup {
         let mut axis = AxisSetup::new(1000.0, 100.0, 1e3, 1e5);
@@ -175,6 +212,55 @@ mod tests {
         setup.rate_hz = 1.5e6;
         setup.galvo.as_mut().unwrap().head = Some(Head::Bits18);
         assert_eq!(verdict(&setup, &MARKER), "fits");
+    }
+
+    #[test]
+    fn only_the_stages_x_and_y_take_sin_cos_encoders_and_fast_dacs() {
+        let scaled = |axes: &[usize]| {
+            let mut setup = machine(axes);
+            for axis in setup.axes.iter_mut().flatten() {
+                axis.wiring.output = Some(Output::FastDac);
+                axis.wiring.encoder = Encoder::SinCos {
+                    pitch: 0.02,
+                    signals: Default::default(),
+                    weakest: 0.5,
+                };
+            }
+            setup
+        };
+        assert_eq!(verdict(&scaled(&[0, 1]), &STAGE), "fits");
+        assert_eq!(verdict(&machine(&[0, 1, 2, 3]), &STAGE), "fits");
+        assert!(verdict(&scaled(&[0, 1]), &MILL).ends_with("`./dev bitstream stage`"));
+        assert!(verdict(&scaled(&[2]), &STAGE).contains("no pin-out fits"));
+        assert!(verdict(&machine(&[4]), &STAGE).ends_with("`./dev bitstream mill`"));
+        assert!(check_fixed_fit(&scaled(&[0])).is_err());
+    }
+
+    #[test]
+    fn every_pin_out_has_the_brakes_and_the_panel_and_the_ax7203_takes_them_from_axis_c() {
+        let fixed = |setup: &Setup| check_fixed_fit(setup).map_err(|error| error.to_string());
+        let with = |axes: &[usize], output, pin| {
+            let mut setup = machine(axes);
+            setup.axes[2].as_mut().unwrap().brake = Some(crate::Brake::new(output));
+            setup.panel.door = Some(crate::PanelInput {
+                pin,
+                active_low: false,
+            });
+            setup
+        };
+        for pin_out in pin_out::ALL {
+            assert_eq!(verdict(&with(&[2], 7, 7), pin_out), "fits");
+        }
+        let mut setup = with(&[2], 2, 4);
+        assert!(fixed(&setup).unwrap_err().contains(
+            "the brake of axis Z needs the pin digital[2], which this board lacks; \
+             put `digital_on_c = true`"
+        ));
+        setup.wiring.digital_on_c = true;
+        assert_eq!(fixed(&setup), Ok(()));
+        for setup in [with(&[2], 3, 0), with(&[2], 0, 5), with(&[2, 5], 0, 0)] {
+            assert!(fixed(&setup).unwrap_err().ends_with("use a Colorlight i9"));
+        }
     }
 
     #[test]

@@ -1,16 +1,23 @@
 //! What the card's pins are wired to, and what those interfaces can carry.
 
+mod divisor;
 mod feedback;
 mod fit;
 mod output;
 mod pin_test;
+mod pulses;
 mod registers;
+mod sincos;
 mod timing;
 
 pub use feedback::{Parity, SsiTrailer};
-pub(crate) use fit::{check_fit, pin_out_of};
+pub(crate) use fit::{check_fit, check_fixed_fit, pin_out_of};
 pub use pin_test::{PinFlaw, PinTest};
+pub use pulses::Pulses;
 pub use registers::PinRegisters;
+pub(crate) use registers::pacing_writes;
+pub(crate) use sincos::FULL_SCALE;
+pub use sincos::Signals;
 
 /// The level at which a switch is active. Every input of the board is pulled up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +52,10 @@ pub struct Wiring {
     pub dac_clock_hz: f64,
     /// The fault signals of a galvo's two amplifiers.
     pub galvo_fault: Sense,
+    /// The laser's pulses by distance, if it has them.
+    pub pulses: Option<Pulses>,
+    /// On the AX7203, axis C's pins are digital inputs 0 to 4 and digital outputs 1 and 2.
+    pub digital_on_c: bool,
 }
 
 impl Default for Wiring {
@@ -59,6 +70,8 @@ impl Default for Wiring {
             power_pwm_hz: 5000.0,
             dac_clock_hz: 12.5e6,
             galvo_fault: Sense::Ignored,
+            pulses: None,
+            digital_on_c: false,
         }
     }
 }
@@ -83,6 +96,9 @@ pub struct AxisWiring {
     pub drive_fault: Sense,
     /// What an SSI encoder sends after its position.
     pub ssi_trailer: SsiTrailer,
+    /// Its loop runs in one tick of so many, and its gains are for that slower rate. A card takes
+    /// `None` as one.
+    pub divisor: Option<u32>,
 }
 
 impl Default for AxisWiring {
@@ -96,6 +112,7 @@ impl Default for AxisWiring {
             home: Sense::High,
             drive_fault: Sense::Ignored,
             ssi_trailer: SsiTrailer::default(),
+            divisor: None,
         }
     }
 }
@@ -124,6 +141,8 @@ pub enum Output {
         /// From a falling edge to the next change of direction.
         hold_s: f64,
     },
+    /// The regulator's output, from an LTC2642, which keeps up with a million ticks a second.
+    FastDac,
 }
 
 /// Where an axis's position comes from.
@@ -137,7 +156,7 @@ pub enum Encoder {
         /// The longest pulse to ignore.
         filter_s: f64,
     },
-    /// An absolute encoder, read once a tick.
+    /// An absolute encoder, read each time that the axis's loop runs.
     Absolute {
         /// BiSS-C, as against SSI.
         biss: bool,
@@ -153,6 +172,15 @@ pub enum Encoder {
         recovery_s: f64,
         /// What it reads at the machine's zero. With this, the axis needs no homing.
         zero: Option<u64>,
+    },
+    /// A sine and a cosine, which the card samples and interpolates.
+    SinCos {
+        /// The length of their period, which must be a whole number of counts.
+        pitch: f64,
+        /// What they are like, and so how to correct them.
+        signals: Signals,
+        /// Below this share of their amplitude, they are in error.
+        weakest: f64,
     },
 }
 

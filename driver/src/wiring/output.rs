@@ -3,7 +3,7 @@
 use truefeed_abi::Register;
 use truefeed_abi::registers::pins::{self, step_pulse, step_turn};
 
-use super::timing::{Timing, below};
+use super::timing::{Timing, below, divide_by};
 use super::{Encoder, Output, WiringError};
 use crate::AxisSetup;
 
@@ -16,7 +16,26 @@ const MOST_COUNTS_PER_CLOCK: f64 = 0.5;
 /// The steps of one tick's command go out during the next, and are counted in the one after.
 const STEP_LAG_TICKS: f64 = 2.0;
 
+/// The clocks in a word to an LTC2642.
+const FAST_DAC_CLOCKS: f64 = 67.0;
+
 type Settings = (pins::Output, Vec<(Register, u64)>);
+
+/// The fewest ticks from one of the regulator's outputs to the next that `output` can carry.
+pub fn ticks_for_each(output: Output, timing: &Timing, dac_half_period: u64) -> u32 {
+    match output {
+        Output::Pwm { hz } => (timing.rate_hz / hz - 1e-9).ceil() as u32,
+        Output::Dac | Output::FastDac => timing.ticks_for(word_clocks(output, dac_half_period)),
+        Output::Step { .. } => 1,
+    }
+}
+
+fn word_clocks(dac: Output, half_period: u64) -> f64 {
+    match dac {
+        Output::FastDac => FAST_DAC_CLOCKS,
+        _ => (u64::from(pins::DAC_FRAME_HALF_PERIODS) * half_period + 1) as f64,
+    }
+}
 
 /// The kind of `output`, and the registers that only it uses.
 pub fn settings(
@@ -26,28 +45,39 @@ pub fn settings(
     timing: &Timing,
     dac_half_period: u64,
 ) -> Result<Settings, WiringError> {
-    let rate_hz = timing.rate_hz;
+    let (ticks, least) = (
+        axis.wiring.loop_ticks(),
+        ticks_for_each(output, timing, dac_half_period),
+    );
+    let loop_hz = timing.rate_hz / f64::from(ticks);
     match output {
         Output::Pwm { hz } => {
             let slope = timing.slope("output.pwm_hz", hz)?;
-            timing.require(hz >= rate_hz, "output.pwm_hz", || {
+            timing.require(ticks >= least, "output.pwm_hz", || {
                 (
-                    format!("{name}'s PWM at {hz} Hz cannot carry {rate_hz} outputs a second"),
-                    format!("lower the rate to {hz}, or raise `pwm_hz` if the drive allows"),
+                    format!("{name}'s PWM at {hz} Hz cannot carry {loop_hz} outputs a second"),
+                    divide_by(least) + ", or raise `pwm_hz` if the drive allows",
                 )
             })?;
             Ok((pins::Output::Pwm, vec![(pins::PWM_SLOPE, slope.into())]))
         }
-        Output::Dac => {
-            let frame = (u64::from(pins::DAC_FRAME_HALF_PERIODS) * dac_half_period + 1) as f64;
-            timing.require(frame <= timing.tick_clocks(), "output.kind", || {
-                let most = below(timing.clock_hz / frame);
+        Output::Dac | Output::FastDac => {
+            timing.require(ticks >= least, "output.kind", || {
+                let most = below(timing.clock_hz / word_clocks(output, dac_half_period));
+                let faster = match output {
+                    Output::Dac => ", or raise `dac_clock_hz` under [pins]",
+                    _ => "",
+                };
                 (
-                    format!("{name}'s DAC takes {most} words a second, and the rate is {rate_hz}"),
-                    "lower the rate, or raise `dac_clock_hz` under [pins]".into(),
+                    format!("{name}'s DAC takes {most} words a second, and would get {loop_hz}"),
+                    divide_by(least) + faster,
                 )
             })?;
-            Ok((pins::Output::Dac, Vec::new()))
+            let kind = match output {
+                Output::Dac => pins::Output::Dac,
+                _ => pins::Output::FastDac,
+            };
+            Ok((kind, Vec::new()))
         }
         Output::Step {
             steps_per_unit,

@@ -1,6 +1,8 @@
 //! A set-up's wiring as register values.
 
 use truefeed_abi::Register;
+use truefeed_abi::registers::axis;
+use truefeed_abi::registers::pacing::{self, LARGEST_DIVISOR};
 use truefeed_abi::registers::pins::{self, interface, shared};
 use truefeed_path::AXIS_NAMES;
 
@@ -18,17 +20,19 @@ pub struct PinRegisters(Vec<(u32, u32)>);
 impl PinRegisters {
     /// For a card whose clock runs at `clock_hz`. The pins of an axis with no output are off.
     pub fn new(setup: &Setup, clock_hz: f64) -> Result<Self, WiringError> {
-        let timing = |table: String| Timing {
-            clock_hz,
-            rate_hz: setup.rate_hz,
-            table,
-        };
+        let timing = |table: &str| Timing::new(clock_hz, setup.rate_hz, table);
+        check_divisors(setup, clock_hz)?;
+        let is_taken = setup.wiring.digital_on_c && setup.axes[5].is_some();
+        timing("pins").require(!is_taken, "digital_on_c", || {
+            let cure = "remove this line, or that axis";
+            ("axis C needs its own pins".into(), cure.into())
+        })?;
         let mut registers = Self(Vec::new());
-        let dac_half_period = registers.add_shared(&setup.wiring, &timing("pins".into()))?;
+        let dac_half_period = registers.add_shared(&setup.wiring, &timing("pins"))?;
         for (number, axis) in setup.axes.iter().enumerate() {
             match axis.as_ref().map(|axis| (axis, axis.wiring.output)) {
                 Some((axis, Some(output))) => {
-                    let timing = timing(format!("axis.{}", AXIS_NAMES[number]));
+                    let timing = timing(&format!("axis.{}", AXIS_NAMES[number]));
                     registers.add_axis(number, axis, output, &timing, dac_half_period)?;
                 }
                 _ if setup.is_mirror(number) => {
@@ -58,11 +62,11 @@ impl PinRegisters {
         let longest = shared::SPINDLE_FILTER.max();
         let spindle = timing.time("spindle_filter_s", wiring.spindle_filter_s, longest)?;
         let power = timing.slope("power_pwm_hz", wiring.power_pwm_hz)?;
-        let dac_hz = wiring.dac_clock_hz.min(FASTEST_DAC_HZ);
-        let dac = timing.half_period("dac_clock_hz", dac_hz, [2, 255])?;
+        let dac = wiring.dac_half_period(timing)?;
         let inputs = shared::EMERGENCY_STOP.put(code(wiring.emergency_stop))
             | shared::PROBE.put(code(wiring.probe))
             | shared::REVERSE_SPINDLE.put(wiring.reverse_spindle_encoder)
+            | shared::DIGITAL_ON_C.put(wiring.digital_on_c)
             | shared::SPINDLE_FILTER.put(spindle);
         self.add(pins::SWITCH_FILTER, 0, switches);
         self.add(pins::PROBE_FILTER, 0, probe);
@@ -101,11 +105,50 @@ impl PinRegisters {
     }
 }
 
+/// The core's registers for each loop's divisor and for the laser's pulses, as offsets and values.
+/// Unlike the pins', the simulator has them too.
+pub fn pacing_writes(setup: &Setup, clock_hz: f64) -> Result<Vec<(u32, u32)>, WiringError> {
+    check_divisors(setup, clock_hz)?;
+    let mut writes = match &setup.wiring.pulses {
+        Some(pulses) => pulses.settings(setup, &Timing::new(clock_hz, setup.rate_hz, "pulses"))?,
+        None => vec![(pacing::PULSE_MODE.offset, 0)],
+    };
+    for (number, axis) in setup.axes.iter().enumerate() {
+        let skipped = axis.as_ref().map_or(0, |it| it.wiring.loop_ticks() - 1);
+        writes.push((axis::offset(pacing::SKIPPED_TICKS, number), skipped));
+    }
+    Ok(writes)
+}
+
+fn check_divisors(setup: &Setup, clock_hz: f64) -> Result<(), WiringError> {
+    setup.present().try_for_each(|(number, axis)| {
+        let table = format!("axis.{}", AXIS_NAMES[number]);
+        let ticks = axis.wiring.loop_ticks();
+        let fits = (1..=LARGEST_DIVISOR).contains(&ticks);
+        Timing::new(clock_hz, setup.rate_hz, &table).require(fits, "divisor", || {
+            (
+                format!("a loop cannot run in one tick of {ticks}"),
+                format!("its divisor must be from 1 to {LARGEST_DIVISOR}"),
+            )
+        })
+    })
+}
+
+impl Wiring {
+    /// Half a period of the DACs' clock.
+    pub(super) fn dac_half_period(&self, timing: &Timing) -> Result<u64, WiringError> {
+        let hz = self.dac_clock_hz.min(FASTEST_DAC_HZ);
+        timing.half_period("dac_clock_hz", hz, [2, 255])
+    }
+}
+
 impl Setup {
     /// Whether the outputs and encoders can carry the rate and the speeds, at the simulator's clock.
     /// [`Card::open`](crate::Card::open) checks again, at the card's.
     pub fn check_wiring(&self) -> Result<(), WiringError> {
-        PinRegisters::new(self, truefeed_abi::map::CLOCK_HZ.into()).map(drop)
+        let clock_hz = truefeed_abi::map::CLOCK_HZ.into();
+        PinRegisters::new(self, clock_hz)?;
+        pacing_writes(self, clock_hz).map(drop)
     }
 }
 

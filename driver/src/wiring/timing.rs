@@ -1,9 +1,14 @@
 //! Seconds to clocks, and how a refusal is worded.
 
+use truefeed_abi::registers::pacing::LARGEST_DIVISOR;
+
 use super::WiringError;
 
 /// Keeps a time that is a whole number of clocks from being rounded to the next.
 const SLACK: f64 = 1e-6;
+
+/// The clocks that an AD7380 takes from sampling to its last bit.
+pub const ADC_CLOCKS: u32 = 83;
 
 /// The card's clock and tick, and the table whose keys are being converted.
 pub struct Timing {
@@ -13,6 +18,20 @@ pub struct Timing {
 }
 
 impl Timing {
+    pub fn new(clock_hz: f64, rate_hz: f64, table: &str) -> Self {
+        let table = table.to_owned();
+        Self {
+            clock_hz,
+            rate_hz,
+            table,
+        }
+    }
+
+    /// The fewest whole ticks that last `clocks`.
+    pub fn ticks_for(&self, clocks: f64) -> u32 {
+        (clocks / self.tick_clocks()).ceil() as u32
+    }
+
     pub fn tick_clocks(&self) -> f64 {
         (self.clock_hz / self.rate_hz).round()
     }
@@ -81,6 +100,14 @@ impl Timing {
 
     fn key(&self, key: &str) -> String {
         format!("{}.{key}", self.table)
+    }
+}
+
+/// The cure for an interface that needs `ticks` for each value.
+pub fn divide_by(ticks: u32) -> String {
+    match ticks <= LARGEST_DIVISOR {
+        true => format!("give the axis `divisor = {ticks}`, or lower the rate"),
+        false => "lower the rate".into(),
     }
 }
 
