@@ -34,6 +34,6 @@ pub use truefeed_abi::fault::Cause;
 pub use truefeed_abi::pin_out::{Pin, PinOut};
 pub use truefeed_abi::telemetry::Signal;
 pub use wiring::{
-    AxisWiring, Encoder, Output, Parity, PinFlaw, PinRegisters, PinTest, Sense, SsiTrailer, Wiring,
-    WiringError,
+    AxisWiring, Encoder, Output, Parity, PinFlaw, PinRegisters, PinTest, Pulses, Sense, Signals,
+    SsiTrailer, Wiring, WiringError,
 };

@@ -11,7 +11,7 @@ struct Inputs {
 
 struct Strobes {
     uint64_t stream_word;
-    uint32_t stream_valid, acknowledge, data, sample, done, xy2;
+    uint32_t stream_valid, acknowledge, data, sample, done, xy2, digital_pins;
 };
 
 struct Levels {
@@ -48,7 +48,7 @@ template <class Core> struct Variant final : Model {
         core.clock = 0;
         core.eval();
         *out = {core.stream_word, core.stream_valid, core.wb_ack, core.wb_dat_r,
-                core.sample, core.done, core.xy2};
+                core.sample, core.done, core.xy2, core.digital_pins};
         core.clock = 1;
         core.eval();
     }

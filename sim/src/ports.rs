@@ -32,6 +32,7 @@ pub struct Strobes {
     pub sample: u32,
     pub done: u32,
     pub xy2: u32,
+    pub digital_pins: u32,
 }
 
 /// The output ports that hold their values.
