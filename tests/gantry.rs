@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 use truefeed_controller::{Controller, Jog, Link, Options};
+use truefeed_driver::{Card, Selection, Signal};
+use truefeed_job::{Job, Program};
 use truefeed_machine::Machine;
 use truefeed_sim::{Rig, Simulator};
 
@@ -198,5 +200,38 @@ fn a_twin_that_cannot_work_is_refused() {
     ] {
         let machine = scratch.write("m.toml", gantry("", second));
         assert_refused(&["check", &program, "--machine", &machine], &[words]);
+    }
+}
+
+#[tokio::test]
+async fn both_motors_keep_the_limits_under_override_and_hold_with_a_shaper() {
+    let text = gantry("shaper.hz = 40", "max_acceleration = 400");
+    let machine = Machine::parse(&text, "m.toml").unwrap();
+    let program = Program::from_text("part.nc", "G64 P0.1\nG0 Y9\nG2 X0 Y-9 J-9 F1800\nM2");
+    let job = Job::new(program, machine.clone()).unwrap();
+    let simulator = Simulator::for_machine(&machine);
+    let mut card = Card::open(simulator, &machine.setup()).await.unwrap();
+    card.arm().await.unwrap();
+    let selection = Selection::every(1).with([1, 3], &Signal::ALL);
+    card.record(selection).await.unwrap();
+    job.check(|segment, _| card.push(segment).unwrap()).unwrap();
+    card.end().unwrap();
+    card.set_override(1.9).unwrap();
+    let mut frames = Vec::new();
+    for turn in 0.. {
+        card.hold(turn % 16 >= 10).unwrap();
+        let status = card.pump(|frame| frames.push(*frame)).await.unwrap();
+        assert_eq!(status.fault, None);
+        if status.idle {
+            break;
+        }
+    }
+    let rates = || frames.iter().filter(|it| !it.resting).map(|it| it.rate);
+    assert!(rates().any(|rate| rate > 1.05) && rates().any(|rate| rate < 0.3));
+    for frame in &frames {
+        let [first, second] = [1, 3].map(|channel| frame.axes[channel]);
+        assert_eq!(first.command, second.command);
+        assert!(second.command.abs() < 9.0001 && second.acceleration.abs() <= 400.0);
+        assert!(second.jerk.abs() <= 1e5);
     }
 }

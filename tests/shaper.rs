@@ -156,3 +156,19 @@ fn a_shaper_that_cannot_work_is_refused() {
         assert_refused(&["check", &program, "--machine", &machine], &[words]);
     }
 }
+
+#[test]
+fn a_worn_axis_rings_as_little_once_its_drive_and_backlash_are_known() {
+    let flaws = "coulomb_friction = 0.05\nstatic_friction = 0.07\npeak_acceleration = 3000\n\
+                 backlash = 0.04\nring_hz = 38";
+    let known = "[axis.x]\nbacklash = 0.04\n\
+                 drive = { peak_acceleration = 3000, coulomb_friction = 0.05 }";
+    let [plain, shaped] = [0.0, 38.0].map(|hz| {
+        let machine = mill([hz, 0.0]).replace("ring_hz = 38", flaws);
+        let machine = machine.replace("[axis.x]", known);
+        let (_, trace) = run("G0 X20\nG4 P0.1\nM2", &machine, &["--trace-true"]);
+        let end = trace.last("x_true");
+        peak((trace.rows_of(2).into_iter()).map(|row| trace["x_true"][row] - end))
+    });
+    assert!(plain > 20.0 * shaped, "{plain} to {shaped}");
+}

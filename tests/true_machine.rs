@@ -111,3 +111,20 @@ fn what_cannot_be_simulated_is_refused() {
     let real = ["--device", "127.0.0.1"];
     assert_refused(&[&args[..], &real].concat(), &["only the simulator"]);
 }
+
+#[test]
+fn a_brake_holds_the_weight_unless_it_is_slower_than_the_card_is_told() {
+    let fall = |more: &str| {
+        let scratch = Scratch::new();
+        let flaws = format!("brake = {{ output = 2 }}\n[simulator.z]\nload = 0.25\n{more}");
+        let file = scratch.write("m.toml", machine('z', &flaws));
+        let device = format!("sim:{}", scratch.path("m.sim"));
+        let on = |args: &[&str]| json(&[args, &["--machine", &file, "--device", &device]].concat());
+        on(&["home", "--at", "Z0"]);
+        on(&["run", &scratch.write("a.nc", "G0 Z1\nM2")]);
+        on(&["reset", "--off"]);
+        1.0 - number(&on(&["info"])["measured"]["z"])
+    };
+    let (held, late) = (fall(""), fall("brake_close_s = 0.15"));
+    assert!(held.abs() < 0.02 && late > 0.5, "{held} and {late}");
+}
