@@ -1,4 +1,5 @@
-// A Verilated card behind a C interface, which src/model.rs loads. -DETHERNET chooses the link.
+// A Verilated card behind a C interface, which src/model.rs loads. -DETHERNET chooses the link,
+// and -DSTAGE adds the pins of that pin-out.
 
 #include <cstring>
 
@@ -21,12 +22,22 @@ using Card = Vtruefeed_card;
     each(pcie_cfg_interrupt_msienable)
 #endif
 
+#ifdef STAGE
+#define STAGE_PORTS(each)                                                                  \
+    each(pin_sincos_select_n) each(pin_sincos_clock) each(pin_sincos_command)              \
+    each(pin_sincos_sine) each(pin_sincos_cosine) each(pin_fast_dac_select_n)              \
+    each(pin_fast_dac_clock) each(pin_fast_dac_clear_n) each(pin_fast_dac_data)
+#else
+#define STAGE_PORTS(each)
+#endif
+
 #define PORTS(each)                                                                        \
     LINK_PORTS(each) each(clock_hz) each(enable) each(pin_encoder_a) each(pin_encoder_b)   \
     each(pin_encoder_index) each(pin_encoder_clock) each(shutdown) each(pin_pulse)         \
     each(pin_direction) each(pin_dac_clock) each(pin_limit) each(pin_home)                 \
     each(pin_drive_fault) each(pin_emergency_stop) each(pin_probe) each(pin_power)         \
-    each(spindle_on) each(spindle_reverse) each(flood) each(mist) each(digital)
+    each(spindle_on) each(spindle_reverse) each(flood) each(mist) each(digital)           \
+    STAGE_PORTS(each)
 
 extern "C" {
 

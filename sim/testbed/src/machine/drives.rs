@@ -10,6 +10,8 @@ pub struct Levels {
     pub pulse: bool,
     pub direction: bool,
     pub dac_clock: bool,
+    /// The output of a fast DAC, from −1 to 1.
+    pub fast_dac: f64,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -17,6 +19,8 @@ pub struct Levels {
 pub enum Kind {
     Pwm,
     Dac,
+    /// A linear motor, a hundred times slower than a real one, as the bed's clock is.
+    FastDac,
     /// With its steps in a unit.
     Step(f64),
 }
@@ -35,11 +39,22 @@ pub struct Motor {
 impl Motor {
     pub fn new(kind: Kind, step_s: f64) -> Self {
         // Not quite the drive that the gains were derived for.
-        let model = DriveModel {
-            peak_acceleration: 4300.0,
-            resonance_hz: 270.0,
-            coulomb_friction: 0.017,
-            ..DriveModel::default()
+        let model = match kind {
+            Kind::FastDac => DriveModel {
+                peak_acceleration: 6.8,
+                resonance_hz: 44.0,
+                load_share: 0.05,
+                current_lag_s: 0.001,
+                coulomb_friction: 0.003,
+                viscous_friction: 0.0,
+                ..DriveModel::default()
+            },
+            _ => DriveModel {
+                peak_acceleration: 4300.0,
+                resonance_hz: 270.0,
+                coulomb_friction: 0.017,
+                ..DriveModel::default()
+            },
         };
         Self {
             kind,
@@ -57,6 +72,7 @@ impl Motor {
         let effort = match self.kind {
             Kind::Pwm => f64::from(i32::from(now.pulse) * sign),
             Kind::Dac => self.dac.clock(self.before, now) / 10.0,
+            Kind::FastDac => now.fast_dac,
             Kind::Step(_) => {
                 self.steps +=
                     i64::from(now.enable && now.pulse && !self.before.pulse) * i64::from(sign);

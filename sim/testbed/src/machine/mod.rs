@@ -3,6 +3,7 @@
 mod drives;
 mod encoders;
 mod recorder;
+mod stage;
 
 use std::io;
 
@@ -24,9 +25,12 @@ pub struct AxisKind {
     counts_per_unit: f64,
     /// Its home switch is closed while the motor is below this.
     home_below: Option<f64>,
+    /// Its sin/cos encoder, on a card with the `stage` pin-out.
+    scale: Option<stage::Scale>,
 }
 
 struct Axis {
+    converters: Option<stage::Converters>,
     motor: Motor,
     encoder: Encoder,
     counts_per_unit: f64,
@@ -50,7 +54,8 @@ pub struct Machine {
 impl Machine {
     pub fn new(model: &Model, kinds: &[AxisKind], clock_hz: u32) -> Self {
         let step_clocks = (clock_hz / 1_000_000).max(10);
-        let axis = |kind: &AxisKind| Axis {
+        let axis = |(number, kind): (usize, &AxisKind)| Axis {
+            converters: (kind.scale).map(|scale| stage::Converters::new(model, number, scale)),
             motor: Motor::new(kind.drive, f64::from(step_clocks) / f64::from(clock_hz)),
             encoder: Encoder::new(kind.encoder, clock_hz),
             counts_per_unit: kind.counts_per_unit,
@@ -64,7 +69,7 @@ impl Machine {
             "pin_encoder_clock",
         ];
         Self {
-            axes: kinds.iter().map(axis).collect(),
+            axes: kinds.iter().enumerate().map(axis).collect(),
             inputs: ["a", "b", "index"].map(|name| model.port(&format!("pin_encoder_{name}"))),
             homes: model.port("pin_home"),
             outputs: outputs.map(|name| model.port(name)),
@@ -93,6 +98,8 @@ impl Machine {
                 pulse: pin(pulse),
                 direction: pin(direction),
                 dac_clock: dac_clock == 1,
+                fast_dac: (axis.converters.as_mut())
+                    .map_or(0.0, |it| it.clock(self.positions[number])),
             });
             if is_step {
                 self.positions[number] = axis.motor.advance();
