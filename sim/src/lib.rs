@@ -13,6 +13,7 @@ mod machine;
 #[cfg_attr(not(feature = "verilator"), path = "no_model.rs")]
 mod model;
 mod ports;
+mod pulses;
 mod rig;
 mod sensors;
 mod simulator;
@@ -21,6 +22,7 @@ mod witness;
 
 pub use kept::Kept;
 pub use machine::{Workpiece, scanner_model};
+pub use pulses::{Pulse, PulseLog};
 pub use rig::{Optics, Rig, ToolFrame};
 pub use sensors::{ProbeSurface, Sensors};
 pub use simulator::Simulator;

@@ -2,6 +2,7 @@
 
 use crate::model::Model;
 use crate::ports::{Inputs, Strobes};
+use crate::pulses::{PulseLog, PulseTimer};
 use crate::sensors::{Pose, between};
 use crate::witness::Lookout;
 use crate::{Drive, DriveModel, Rig, Scanner, ScannerModel, Witness};
@@ -51,6 +52,7 @@ pub struct Simulator {
     /// Where the machine was after the last tick, and what the sensors said there.
     last: (Pose, u32),
     lookout: Option<Lookout>,
+    pulses: Option<PulseTimer>,
     /// The ticks from before the card was last reset, which it no longer counts.
     forgotten_ticks: u64,
     ticking: bool,
@@ -84,6 +86,7 @@ impl Simulator {
             coming: VecDeque::new(),
             last: Default::default(),
             lookout: None,
+            pulses: None,
             forgotten_ticks: 0,
             ticking: false,
             unanswered: 0,
@@ -134,11 +137,17 @@ impl Simulator {
         self.lookout = Some(Lookout::new(witness));
     }
 
+    /// Tells `log` of every pulse on this digital output. Pulses are timed in clocks, so from now
+    /// on no tick is cut short, and a second costs as much at any rate as one at 2 MHz.
+    pub fn log_pulses(&mut self, output: u8, log: PulseLog) {
+        self.pulses = Some(PulseTimer::new(output, log));
+    }
+
     /// Lets this much time pass with nothing from the host: the nearest count of ticks, from one up.
     pub fn run(&mut self, seconds: f64) {
         let end = self.rig.ticks + ((seconds / self.rig.tick_s).round() as u64).max(1);
         while self.ticking && self.rig.ticks < end {
-            self.inputs.hurry = self.coming.is_empty().into();
+            self.inputs.hurry = (self.coming.is_empty() && self.pulses.is_none()).into();
             self.clock();
         }
         self.inputs.hurry = 0;
@@ -181,6 +190,12 @@ impl Simulator {
             && let Some(lookout) = &mut self.lookout
         {
             lookout.report();
+        }
+        if let Some(pulses) = &mut self.pulses {
+            if strobes.sample != 0 {
+                pulses.begin_tick(self.rig.ticks - self.forgotten_ticks + 1, self.rig.tool());
+            }
+            pulses.clock(strobes.digital_pins);
         }
         self.unanswered -= strobes.acknowledge;
         if strobes.done != 0 {
