@@ -183,7 +183,7 @@ fn axis_values(
         return Err(axis_error(number, cause));
     }
 
-    let mut values = gains::encode(&axis.regulator, number, units)?;
+    let mut values = gains::encode(&axis.regulator, number, axis.wiring.loop_ticks(), units)?;
     values.extend([
         (axis::HOLDING_FORCE, holding),
         (axis::OUTPUT, output as u32),

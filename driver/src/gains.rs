@@ -18,13 +18,15 @@ const FILTER_REGISTERS: [([Register; 5], Register); 2] = [
     ),
 ];
 
-/// The value of each gain register of `axis`.
+/// The value of each gain register of `axis`, whose loop runs every `loop_ticks`.
 pub(crate) fn encode(
     regulator: &Regulator,
     axis: usize,
+    loop_ticks: u32,
     units: &Units,
 ) -> Result<Vec<(Register, u32)>, Error> {
     let tick_s = 1.0 / units.rate_hz;
+    let loop_s = tick_s * f64::from(loop_ticks);
     let beat_s = units.beat_ticks() * tick_s;
     let count = 1.0 / units.counts_per_unit[axis];
     let mut words = Vec::new();
@@ -41,7 +43,7 @@ pub(crate) fn encode(
     let mut low_passes = Vec::new();
     for (filter, (registers, low_pass)) in regulator.filters.iter().zip(FILTER_REGISTERS) {
         let section = match filter {
-            Some(filter) => Section::new(filter, tick_s).map_err(|why| axis_error(axis, why))?,
+            Some(filter) => Section::new(filter, loop_s).map_err(|why| axis_error(axis, why))?,
             None => Section::NONE,
         };
         for (register, value) in registers.into_iter().zip(section.terms) {
@@ -56,17 +58,17 @@ pub(crate) fn encode(
     if regulator.derivative_hz.is_nan() || regulator.derivative_hz <= 0.0 {
         return Err(axis_error(axis, "derivative_hz must be above zero"));
     }
-    let smoothing = -(-TAU * regulator.derivative_hz * tick_s).exp_m1();
+    let smoothing = -(-TAU * regulator.derivative_hz * loop_s).exp_m1();
     let per_count = count * feedthrough;
     let velocity = regulator.kv * count / tick_s;
     put(KP, Gain::PerCount, regulator.kp * per_count, "kp")?;
     put(
         KD,
         Gain::PerCount,
-        regulator.kd * per_count * smoothing / tick_s,
+        regulator.kd * per_count * smoothing / loop_s,
         "kd",
     )?;
-    put(KI, Gain::PerCount, regulator.ki * per_count * tick_s, "ki")?;
+    put(KI, Gain::PerCount, regulator.ki * per_count * loop_s, "ki")?;
     put(SMOOTHING, Gain::Smoothing, smoothing, "derivative_hz")?;
     put(KV_UPPER, Gain::VelocityUpper, velocity, "kv")?;
     // The lower half is under 2⁻¹³ count a tick, so a gain too small for it adds nothing.
@@ -109,7 +111,9 @@ impl Section {
     fn new(filter: &Filter, tick_s: f64) -> Result<Self, &'static str> {
         let (Filter::Notch { hz, damping, .. } | Filter::LowPass { hz, damping }) = *filter;
         if !(hz > 0.0 && hz * tick_s < 0.5) {
-            return Err("a filter's frequency must be above zero and below half the rate");
+            return Err(
+                "a filter's frequency must be above zero and below half the rate of its loop",
+            );
         }
         if !(damping > 0.0 && damping <= 10.0) {
             return Err("a filter's damping must be above 0 and at most 10");

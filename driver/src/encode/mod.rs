@@ -230,8 +230,13 @@ impl Encoder {
             .ok_or_else(|| Error::segment(self.line, cause))
     }
 
-    /// The card would ignore a record that switched a brake's output.
+    /// The card would ignore a record that switched a brake's output, or that of the laser's pulses.
     fn spare_brakes(&self, line: u32) -> Result<(), Error> {
+        let pulsed = self.setup.wiring.pulses.map(|pulses| pulses.output);
+        if let Some(pin) = pulsed.filter(|pin| self.outputs.digital >> pin & 1 == 1) {
+            let cause = format!("switches output {pin}, which carries the pulses; use another");
+            return Err(Error::segment(line, cause));
+        }
         match self.outputs.digital & self.setup.brake_outputs() {
             0 => Ok(()),
             pins => {
