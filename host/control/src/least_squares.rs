@@ -43,6 +43,29 @@ impl Normal {
 
     /// The best unknowns. One that no row holds is zero, and all are NaN if a row was not finite.
     pub fn solve(&self) -> Vec<f64> {
+        let (scales, scaled) = self.scaled();
+        match scaled.cholesky() {
+            Some(factors) => {
+                let solved = factors.solve(&self.sides.component_mul(&scales));
+                solved.component_mul(&scales).data.into()
+            }
+            None => vec![f64::NAN; self.sides.len()],
+        }
+    }
+
+    /// The variance of each unknown, where that of each row's target is one.
+    pub(crate) fn variances(&self) -> Vec<f64> {
+        let (scales, scaled) = self.scaled();
+        let inverse = scaled.cholesky().map(|factors| factors.inverse());
+        let variance = |n: usize| match &inverse {
+            Some(inverse) if scales[n] > 0.0 => inverse[(n, n)] * scales[n].powi(2),
+            _ => f64::INFINITY,
+        };
+        (0..self.sides.len()).map(variance).collect()
+    }
+
+    /// What each unknown is scaled by, and the matrix that then has ones on its diagonal.
+    fn scaled(&self) -> (DVector<f64>, DMatrix<f64>) {
         let size = self.sides.len();
         let scales =
             (self.matrix.diagonal()).map(|sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 });
@@ -50,13 +73,7 @@ impl Normal {
             self.matrix[(row, column)] * scales[row] * scales[column]
                 + RIDGE * f64::from(row == column)
         });
-        match scaled.cholesky() {
-            Some(factors) => {
-                let solved = factors.solve(&self.sides.component_mul(&scales));
-                solved.component_mul(&scales).data.into()
-            }
-            None => vec![f64::NAN; size],
-        }
+        (scales, scaled)
     }
 
     /// How much `solution` lowers the sum of squares.

@@ -1,5 +1,6 @@
 //! Runs motion and a test signal on the card, and keeps watch meanwhile.
 
+use truefeed_control::identify;
 use truefeed_controller::inner::{Attendant, Feeder, Heed, Next, Progress, Turn};
 use truefeed_driver::{AxisSetup, Bus, Card, Excitation, Frame, Output, Selection, Setup, Signal};
 use truefeed_path::{AXES, AXIS_NAMES, Point, Segment};
@@ -8,7 +9,7 @@ use crate::motion::{self, Pace, Stroke};
 use crate::{Bounds, Error};
 
 /// How long drives get to come up and take their load.
-const WAKING_S: f64 = 0.2;
+pub(crate) const WAKING_S: f64 = 0.2;
 /// Faster loops are recorded in every Nth tick.
 const FASTEST_RECORD_HZ: f64 = 40_000.0;
 /// An output that spends this long at its limit in one move is oscillating or jammed.
@@ -37,6 +38,8 @@ pub struct Bench<'a, B> {
     attendance: Attendance<'a, B>,
     /// The axes whose drives are to come on.
     pub(crate) drives: [bool; AXES],
+    /// How many times faster than on a mill an experiment runs.
+    pub(crate) tempo: f64,
     /// The set-up from before the experiment, once that has changed it.
     pub(crate) original: Option<Setup>,
 }
@@ -68,6 +71,8 @@ pub(crate) struct Take<'a> {
     pub segments: Vec<Segment>,
     /// A test signal, and about when it starts. It ends with the segments.
     pub signal: Option<(f64, Excitation)>,
+    /// The ticks from one sample to the next, if the usual will not do.
+    pub sample_ticks: Option<u32>,
 }
 
 impl<'a> Take<'a> {
@@ -76,6 +81,7 @@ impl<'a> Take<'a> {
             task,
             segments,
             signal: None,
+            sample_ticks: None,
         }
     }
 
@@ -104,7 +110,26 @@ pub(crate) struct Sample {
     pub excitation: f64,
 }
 
+impl Record {
+    /// As identification takes it.
+    pub fn measured(&self) -> identify::Record {
+        identify::Record {
+            start_s: 0.0,
+            sample_s: self.sample_s,
+            samples: self.samples.iter().map(Sample::measured).collect(),
+        }
+    }
+}
+
 impl Sample {
+    pub fn measured(&self) -> identify::Sample {
+        identify::Sample {
+            position: self.position,
+            effort: self.effort,
+            excitation: self.excitation,
+        }
+    }
+
     pub fn error(&self) -> f64 {
         self.command - self.position
     }
@@ -126,6 +151,7 @@ impl<'a, B: Bus> Bench<'a, B> {
             card,
             attendance,
             drives: [true; AXES],
+            tempo: 1.0,
             original: None,
         }
     }
@@ -166,6 +192,22 @@ impl<'a, B: Bus> Bench<'a, B> {
         })
     }
 
+    /// The channels of the motors that move `axis`.
+    pub(crate) fn motors(&self, axis: usize) -> Vec<usize> {
+        let pair = self.card.setup().pairs().find(|pair| pair[0] == axis);
+        pair.map_or(vec![axis], Vec::from)
+    }
+
+    /// How often the loop of `axis` is closed.
+    pub(crate) fn loop_hz(&self, axis: usize) -> f64 {
+        self.card.rate_hz() / f64::from(self.divisor(axis))
+    }
+
+    /// The ticks in a period of that loop.
+    pub(crate) fn divisor(&self, _axis: usize) -> u32 {
+        1
+    }
+
     /// The stroke about where `axis` stands. From now on the card trips before it leaves `bounds`.
     pub(crate) async fn stroke(&mut self, axis: usize, bounds: Bounds) -> Result<Stroke, Error> {
         let home = self.card.position().await?[axis];
@@ -173,7 +215,9 @@ impl<'a, B: Bus> Bench<'a, B> {
         let tighten = |setup: &mut AxisSetup| {
             setup.max_following_error = setup.max_following_error.min(stroke.trip);
         };
-        self.change(axis, tighten).await?;
+        for motor in self.motors(axis) {
+            self.change(motor, tighten).await?;
+        }
         Ok(stroke)
     }
 
@@ -200,7 +244,7 @@ impl<'a, B: Bus> Bench<'a, B> {
         let was_armed = self.card.status()?.armed;
         self.card.arm_only(self.drives).await?;
         if !was_armed {
-            self.rest("Switching on", WAKING_S).await?;
+            self.rest("Switching on", WAKING_S / self.tempo).await?;
         }
         Ok(())
     }
@@ -212,6 +256,7 @@ impl<'a, B: Bus> Bench<'a, B> {
                 self.card.disarm()?;
             }
             let original = (self.original.take()).unwrap_or_else(|| self.card.setup().clone());
+            self.tempo = 1.0;
             self.feeder().restore(&original).await?;
             Ok::<_, Error>(self.card.release().await?)
         };
@@ -222,8 +267,17 @@ impl<'a, B: Bus> Bench<'a, B> {
     }
 
     /// The ticks between the samples of a [`Record`].
-    pub(crate) fn sample_ticks(&self) -> u32 {
-        (self.card.rate_hz() / FASTEST_RECORD_HZ).ceil() as u32
+    pub(crate) fn sample_ticks(&self, axis: usize) -> u32 {
+        self.divisor(axis) * (self.loop_hz(axis) / FASTEST_RECORD_HZ).ceil() as u32
+    }
+
+    /// The fewest ticks between samples that the link can carry.
+    pub(crate) fn least_sample_ticks(&self) -> u32 {
+        // A frame's two leading words and three of each motor, with room for a trace's too.
+        let words = (2 + 3 * self.card.setup().present().count()) as f64;
+        let room = self.card.bus().telemetry_words_per_second();
+        let fastest_hz = room.map_or(1e6, |room| (room / words / 2.0).min(1e6));
+        (self.card.rate_hz() / fastest_hz).ceil() as u32
     }
 
     /// Where the command stands, with `axis` put at `position`.
@@ -256,28 +310,48 @@ impl<'a, B: Bus> Bench<'a, B> {
 
     /// Runs `take` and records `axis`. It gives up if the output stays at its limit.
     pub(crate) async fn record(&mut self, axis: usize, take: Take<'_>) -> Result<Record, Error> {
+        Ok(self.record_motors(axis, take).await?.swap_remove(0))
+    }
+
+    /// The same, with a record for each of its motors.
+    pub(crate) async fn record_motors(
+        &mut self,
+        axis: usize,
+        take: Take<'_>,
+    ) -> Result<Vec<Record>, Error> {
+        let motors = self.motors(axis);
+        let ticks = take.sample_ticks.unwrap_or(self.sample_ticks(axis));
         let signals = [Signal::Command, Signal::Velocity, Signal::Servo];
-        let selection = Selection::every(self.sample_ticks()).with([axis], &signals);
-        let sample_s = f64::from(self.sample_ticks()) / self.card.rate_hz();
-        let limit = 0.999 * self.axis(axis)?.regulator.output_limit;
-        let (mut samples, mut saturated_s) = (Vec::new(), 0.0);
+        let selection = Selection::every(ticks).with(motors.iter().copied(), &signals);
+        let sample_s = f64::from(ticks) / self.card.rate_hz();
+        let (mut limits, mut records) = (Vec::new(), Vec::new());
+        for &motor in &motors {
+            limits.push(0.999 * self.axis(motor)?.regulator.output_limit);
+            let samples = Vec::new();
+            records.push(Record { sample_s, samples });
+        }
+        let mut patience_s = LONGEST_SATURATION_S / self.tempo;
         let keep = |frame: &Frame| {
-            let signals = &frame.axes[axis];
-            samples.push(Sample {
-                command: signals.command,
-                command_velocity: signals.velocity,
-                position: signals.position,
-                effort: signals.effort,
-                excitation: frame.excitation,
-            });
-            saturated_s += sample_s * f64::from(signals.effort.abs() >= limit);
-            match saturated_s > LONGEST_SATURATION_S {
+            let mut is_saturated = false;
+            for ((&motor, limit), record) in motors.iter().zip(&limits).zip(&mut records) {
+                let signals = &frame.axes[motor];
+                record.samples.push(Sample {
+                    command: signals.command,
+                    command_velocity: signals.velocity,
+                    position: signals.position,
+                    effort: signals.effort,
+                    excitation: frame.excitation,
+                });
+                is_saturated |= signals.effort.abs() >= *limit;
+            }
+            patience_s -= sample_s * f64::from(is_saturated);
+            match patience_s < 0.0 {
                 true => Err(saturation(axis)),
                 false => Ok(()),
             }
         };
         self.run(take, selection, keep).await?;
-        Ok(Record { sample_s, samples })
+        Ok(records)
     }
 
     /// Runs `take` to its end, or until `watch` objects to a frame.

@@ -4,12 +4,12 @@ use truefeed_controller::inner::{AnyBus, Heed, Next, Station, Turn, require_home
 use truefeed_controller::{Controller, Pending, Unfinished};
 use truefeed_driver::AxisSetup;
 use truefeed_files::Problem;
-use truefeed_machine::Machine;
+use truefeed_machine::{Drive, Machine};
 use truefeed_path::Plane;
 
 use crate::bench::letter;
 use crate::{Ballbar, Bench, Bode, Bounds, Circle, Error, Scope};
-use crate::{StepResponse, StepTest, Sweep, TuneOptions, Tuning};
+use crate::{StepResponse, StepTest, Sweep, TuneRequest, Tuning};
 
 /// Asks a controller for experiments. Each keeps to the machine's travel, and leaves the card set
 /// up as it found it.
@@ -72,19 +72,22 @@ impl<'a> Lab<'a> {
     }
 
     /// See [`Bench::bode`]. With no `amplitude`, the test signal gives the axis's highest
-    /// acceleration, up to a fifth of its output.
+    /// acceleration, up to a fifth of its output. With no `highest_hz`, the band suits the gains.
     pub fn bode(
         self,
         target: Target,
         amplitude: Option<f64>,
-        highest_hz: f64,
+        highest_hz: Option<f64>,
         passes: usize,
     ) -> Pending<OnAxis<Bode>> {
         self.0.experiment(async move |station| {
+            let drive =
+                (station.own.machine.axes.get(target.axis)).and_then(|it| Some(it.as_ref()?.drive));
             let (mut bench, bounds, warning) = prepare(station, target)?;
+            let setup = bench.servo(target.axis)?;
             let sweep = Sweep {
-                amplitude: amplitude.unwrap_or(usual_amplitude(&bench.servo(target.axis)?)),
-                highest_hz,
+                amplitude: amplitude.unwrap_or(usual_amplitude(&setup)),
+                highest_hz: highest_hz.unwrap_or(usual_highest_hz(&setup, drive)),
                 passes,
             };
             let found = bench.bode(target.axis, bounds, &sweep).await?;
@@ -93,23 +96,11 @@ impl<'a> Lab<'a> {
     }
 
     /// See [`Bench::tune`]. If it succeeds, the controller keeps the new gains.
-    pub fn tune(
-        self,
-        target: Target,
-        effort: f64,
-        from_gains: bool,
-        passes: usize,
-    ) -> Pending<OnAxis<Tuning>> {
+    pub fn tune(self, target: Target, request: TuneRequest) -> Pending<OnAxis<Tuning>> {
         self.0.experiment(async move |station| {
             let machine = station.own.machine.clone();
             let (mut bench, bounds, warning) = prepare(station, target)?;
-            let options = TuneOptions {
-                bounds,
-                effort,
-                from_gains,
-                passes,
-            };
-            let found = bench.tune(&machine, target.axis, &options).await?;
+            let found = (bench.tune_as(&machine, target.axis, bounds, &request)).await?;
             station.own.setup = station.feeder.card.setup().clone();
             Ok(OnAxis { found, warning })
         })
@@ -211,4 +202,13 @@ fn usual_amplitude(axis: &AxisSetup) -> f64 {
         at_limit if at_limit > 0.0 => at_limit.min(most),
         _ => most / 4.0,
     }
+}
+
+/// Ten times the crossover that `kd` gives, and enough for any mill.
+fn usual_highest_hz(axis: &AxisSetup, drive: Option<Drive>) -> f64 {
+    let peak_acceleration = match axis.regulator.ka {
+        ka if ka > 0.0 => ka.recip(),
+        _ => drive.map_or(0.0, |drive| drive.peak_acceleration),
+    };
+    (10.0 * axis.regulator.kd * peak_acceleration / std::f64::consts::TAU).max(2000.0)
 }

@@ -11,6 +11,21 @@ const SHORTEST_STROKE_COUNTS: f64 = 1000.0;
 /// The card holds no larger limit on the following error.
 const WIDEST_TRIP_COUNTS: f64 = 2e6;
 
+/// An axis with this limit of acceleration has a tempo of one.
+const MILL_ACCELERATION: f64 = 1000.0;
+/// A quicker experiment needs its limit to move it by a count in 1/this seconds, and this many
+/// ticks a second, for each unit of tempo.
+const PER_TEMPO: f64 = 4000.0;
+const QUICKEST_TEMPO: f64 = 5.0;
+
+/// How many times faster than on a mill experiments may run. A machine that is built to accelerate
+/// hard is stiff, so its frequencies rise with the root of that limit.
+pub(crate) fn tempo(axis: &AxisSetup, loop_hz: f64) -> f64 {
+    let stiff = (axis.max_acceleration / MILL_ACCELERATION).sqrt();
+    let resolved = (axis.max_acceleration * axis.counts_per_unit).sqrt();
+    (stiff.min(resolved.min(loop_hz) / PER_TEMPO)).clamp(1.0, QUICKEST_TEMPO)
+}
+
 /// Where one axis may go.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {

@@ -14,15 +14,26 @@ const FINEST_SHARE: f64 = 0.02;
 const SIGNIFICANCE: f64 = 30.0;
 /// A weaker resonance changes nothing.
 const LEAST_PEAK: f64 = 0.15;
-const LOWEST_MODE_HZ: f64 = 8.0;
+/// A resonance lies above this many times the lowest reading, so that a mass shows below it.
+const LOWEST_MODE_SHARE: f64 = 3.5;
+/// The delays that a fit may start from, as turns of phase at the highest reading.
+const FIRST_DELAY_TURNS: [f64; 2] = [0.02, 50.0];
+/// A first guess looks only at readings with less noise than this share.
+const CLEAR_NOISE: f64 = 0.2;
 const DAMPINGS: [f64; 2] = [0.003, 0.5];
 /// Delays are fitted in this unit, and drag in its own, to be of about unit scale.
 const DELAY_UNIT_S: f64 = 1e-3;
 const DRAG_UNIT: f64 = 10.0;
 const RIGID_UNKNOWNS: usize = 4;
 
-/// The plant nearest to `readings`, which a loop at `rate_hz` took. `guess` has no resonance.
-pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Result<Plant, NotConverged> {
+/// The plant nearest to `readings`, which a loop at `rate_hz` took. `guess` gives a rough
+/// inertia and drag. If the search does not settle, the plant is the nearest that it found.
+pub fn plant(
+    readings: &[Reading],
+    rate_hz: f64,
+    guess: &Plant,
+) -> (Plant, Result<(), NotConverged>) {
+    let guess = &with_likely_delay(readings, rate_hz, guess);
     let error = |reading: &Reading| {
         let size = reading.plant.norm().max(guess.rigid(reading.hz).norm());
         reading.noise.hypot(FINEST_SHARE * size)
@@ -36,6 +47,9 @@ pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Result<Plant,
     let ((mut best, mut outcome), mut start) = (data.refined(guess), guess.clone());
     while best.modes.len() < MOST_MODES {
         let mut candidates = vec![data.with_another_mode(&start)];
+        if best.modes.is_empty() {
+            candidates.extend(data.with_a_heavy_load(guess));
+        }
         if start != best {
             candidates.push(data.with_another_mode(&best));
         }
@@ -52,7 +66,31 @@ pub fn plant(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Result<Plant,
         (start, best, outcome) = (next.clone(), next, next_outcome);
     }
     best.modes.sort_by(|a, b| b.peak().total_cmp(&a.peak()));
-    outcome.map(|()| best)
+    (best, outcome)
+}
+
+/// Delays span decades from one drive to another, and the search needs a near start. The phase
+/// alone gives one, since a resonance between motor and load leaves it as it was.
+fn with_likely_delay(readings: &[Reading], rate_hz: f64, guess: &Plant) -> Plant {
+    let highest_hz = readings.last().map_or(1.0, |reading| reading.hz);
+    let [least, most] = FIRST_DELAY_TURNS.map(|turns| turns / highest_hz);
+    let shared = |delay_s: f64| {
+        [0.0, 0.5, 0.9].map(|dead_share| Plant {
+            dead_time_s: dead_share * delay_s,
+            lag_s: (1.0 - dead_share) * delay_s,
+            ..guess.clone()
+        })
+    };
+    let judged = |plant: Plant| {
+        let clear = readings
+            .iter()
+            .filter(|it| it.relative_noise() < CLEAR_NOISE);
+        let angle = |it: &Reading| (it.plant / plant.sampled(it.hz, rate_hz)).arg();
+        (clear.map(|it| angle(it).abs().min(0.5)).sum::<f64>(), plant)
+    };
+    let plants = ladder(least, most, 1.6).flat_map(shared).map(judged);
+    let best = plants.min_by(|a, b| a.0.total_cmp(&b.0));
+    best.map_or_else(|| guess.clone(), |(_, plant)| plant)
 }
 
 struct Data<'a> {
@@ -76,8 +114,33 @@ impl Data<'_> {
         sum_of_squares(&self.residuals(plant))
     }
 
+    fn lowest_mode_hz(&self) -> f64 {
+        LOWEST_MODE_SHARE * self.readings.first().map_or(1.0, |reading| reading.hz)
+    }
+
     fn highest_hz(&self) -> f64 {
         self.readings.last().map_or(0.0, |reading| reading.hz)
+    }
+
+    /// A resonance at the highest peak, if the motor is far lighter above it. A search that starts
+    /// from a small change to a rigid mass may not find that.
+    fn with_a_heavy_load(&self, guess: &Plant) -> Option<Plant> {
+        let clear = self
+            .readings
+            .iter()
+            .filter(|it| it.relative_noise() < CLEAR_NOISE);
+        let lightness = |it: &Reading| (it.plant / guess.sampled(it.hz, self.rate_hz)).norm();
+        let peak = (clear.clone()).max_by(|a, b| lightness(a).total_cmp(&lightness(b)))?;
+        let residue = lightness(clear.clone().find(|it| it.hz > 3.0 * peak.hz)?) - 1.0;
+        let mode = Mode {
+            hz: peak.hz,
+            damping: 0.05,
+            residue,
+        };
+        (residue > 0.5).then(|| Plant {
+            modes: vec![mode],
+            ..guess.clone()
+        })
     }
 
     /// Tries a resonance at every frequency, letting the gain and the delay give way to it.
@@ -102,7 +165,7 @@ impl Data<'_> {
             (normal.gain(&solution), mode)
         };
         let modes = [0.015, 0.06].into_iter().flat_map(|damping| {
-            ladder(LOWEST_MODE_HZ, self.highest_hz(), 1.0 + damping).map(move |hz| Mode {
+            ladder(self.lowest_mode_hz(), self.highest_hz(), 1.0 + damping).map(move |hz| Mode {
                 hz,
                 damping,
                 residue: 1.0,
@@ -125,7 +188,7 @@ impl Data<'_> {
         let mut ranges = vec![[-50.0, 50.0], [0.0, 1e3], [0.0, 50.0], [0.0, 50.0]];
         for mode in &plant.modes {
             unknowns.extend([mode.hz.ln(), mode.damping.ln(), mode.residue]);
-            let frequencies = [LOWEST_MODE_HZ, self.highest_hz()].map(f64::ln);
+            let frequencies = [self.lowest_mode_hz(), self.highest_hz()].map(f64::ln);
             ranges.extend([frequencies, DAMPINGS.map(f64::ln), [-3.0, 30.0]]);
         }
         let search = minimise(unknowns, &ranges, &|x| self.residuals(&unpack(x)));

@@ -13,7 +13,7 @@ const CLOSE_WIDTHS: f64 = 8.0;
 /// The response of position to output.
 ///
 /// ```text
-/// P(s) = K/(s·(s + p)) · (1 + Σ r·s²/(s² + 2ζω·s + ω²)) · exp(−s·dead time)/(1 + s·lag)
+/// P(s) = K·m/(s·(s + p·m)) · exp(−s·dead time)/(1 + s·lag),  m = 1 + Σ r·s²/(s² + 2ζω·s + ω²)
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plant {
@@ -71,7 +71,9 @@ impl Plant {
         let alias = |fold: i32| {
             let hz = hz + f64::from(fold) * rate_hz;
             let modes: Complex64 = self.modes.iter().map(|mode| mode.response(hz)).sum();
-            self.rigid(hz) * (1.0 + modes) / Complex64::new(0.0, TAU * hz / rate_hz)
+            // The drag acts on the motor, so it damps a resonance but not a load that swings alone.
+            let (s, m) = (Complex64::new(0.0, TAU * hz), 1.0 + modes);
+            self.rigid(hz) * m * (s + self.drag) * rate_hz / (s * (s + self.drag * m))
         };
         -delta(hz, rate_hz).conj() * (-folds..=folds).map(alias).sum::<Complex64>()
     }
@@ -82,9 +84,15 @@ impl Plant {
         let mut all = Vec::from_iter(ladder(LOWEST_HZ, 1.0, 1.5));
         all.extend(ladder(1.0, top_hz, 1.04).chain([top_hz]));
         for mode in &self.modes {
-            let steps = (4.0 * CLOSE_WIDTHS) as i32;
-            let near = |step| mode.hz * (1.0 + mode.damping * f64::from(step) / 4.0);
-            all.extend((-steps..=steps).map(|step| folded(near(step), rate_hz)));
+            // A heavy load also stills the motor, well below the resonance.
+            let is_heavy = mode.residue > CLOSE_WIDTHS * mode.damping;
+            let still = is_heavy.then(|| (1.0 + mode.residue).sqrt().recip());
+            for share in [1.0].into_iter().chain(still) {
+                let steps = (4.0 * CLOSE_WIDTHS) as i32;
+                let width = share * mode.damping / 4.0;
+                let near = |step| share * mode.hz * (1.0 + width * f64::from(step));
+                all.extend((-steps..=steps).map(|step| folded(near(step), rate_hz)));
+            }
         }
         all.retain(|hz| (LOWEST_HZ..=top_hz).contains(hz));
         all.sort_by(f64::total_cmp);

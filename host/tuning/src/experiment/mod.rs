@@ -2,6 +2,6 @@
 
 pub mod ballbar;
 pub mod bode;
-mod nudge;
 pub mod step;
+mod sweep;
 pub mod tune;

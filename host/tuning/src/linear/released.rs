@@ -10,7 +10,7 @@ use crate::Complex64;
 /// The response of position to output.
 ///
 /// ```text
-/// P(s) = K/(s·(s + p)) · (1 + Σ r·s²/(s² + 2ζω·s + ω²)) · exp(−s·dead time)/(1 + s·lag)
+/// P(s) = K·m/(s·(s + p·m)) · exp(−s·dead time)/(1 + s·lag),  m = 1 + Σ r·s²/(s² + 2ζω·s + ω²)
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -197,12 +197,5 @@ impl Reading {
     /// The standard error over the size of the response.
     pub fn relative_noise(&self) -> f64 {
         self.mirrored().relative_noise()
-    }
-}
-
-impl Friction {
-    /// The most output that a steady `speed` takes.
-    pub(crate) fn at(&self, speed: f64) -> f64 {
-        self.mirrored().at(speed)
     }
 }

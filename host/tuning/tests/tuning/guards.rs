@@ -17,7 +17,8 @@ async fn slide_with(drive: DriveModel, hook: impl FnMut(&mut Rig) + 'static) -> 
 
 #[track_caller]
 fn assert_sound(drive: &DriveModel, tuning: &Tuning, rate_hz: f64) {
-    let judge = TrueLoop::new(drive, &tuning.after.regulator, rate_hz);
+    let designed = tuning.passed_over.as_ref().unwrap_or(&tuning.after);
+    let judge = TrueLoop::new(drive, &designed.regulator, rate_hz);
     let [phase_deg, gain_db] = judge.margins();
     let inertia = drive.peak_acceleration / tuning.plant.peak_acceleration;
     assert!(
@@ -104,8 +105,7 @@ async fn an_interrupt_brakes_and_leaves_the_axis_holding() {
 }
 
 #[tokio::test]
-async fn an_axis_that_carries_its_weight_sags_little_when_tuned_from_its_gains() {
-    let drive = DriveModel::default();
+async fn an_axis_that_carries_its_weight_is_caught_before_it_falls() {
     let weight = |rig: &mut Rig| {
         // Its brake holds it while the drive is off.
         let (drive, is_on) = (rig.drives[0].as_mut().unwrap(), rig.enabled[0]);
@@ -120,11 +120,22 @@ async fn an_axis_that_carries_its_weight_sags_little_when_tuned_from_its_gains()
         from_gains,
         ..OPTIONS
     };
-    for (options, allowed_sag) in [(low_down(20.0, true), 0.1), (low_down(40.0, false), 5.0)] {
+    // The file's gains are far too high for the last of these drives.
+    for (options, peak_acceleration, allowed_sag) in [
+        (low_down(20.0, true), 4000.0, 0.1),
+        (low_down(8.0, false), 4000.0, 0.15),
+        (low_down(20.0, false), 40_000.0, 0.6),
+    ] {
+        let drive = DriveModel {
+            peak_acceleration,
+            ..DriveModel::default()
+        };
         let mut slide = slide_with(drive, weight).await;
         let tuning = slide.tune(&options).await.unwrap();
         assert_sound(&drive, &tuning, 1000.0);
         assert!((tuning.friction.load - 0.15).abs() < 0.002);
+        let kept = slide.card.setup().axes[0].as_ref().unwrap().holding_force;
+        assert!((kept - 0.15).abs() < 0.002, "{kept}");
         assert!((tuning.friction.coulomb - 0.02).abs() < 0.002);
         assert!(
             slide.extremes.get()[0] > -allowed_sag,
@@ -132,9 +143,12 @@ async fn an_axis_that_carries_its_weight_sags_little_when_tuned_from_its_gains()
             slide.extremes
         );
     }
-    let mut slide = slide_with(drive, weight).await;
-    assert!(unsafe_cure(slide.tune(&low_down(8.0, false)).await).contains("--from-gains"));
-    assert!(slide.extremes.get()[0] > -1.1);
+
+    // Wired backwards, nothing can hold it, and the card trips early.
+    let mut slide = slide_with(DriveModel::default(), weight).await;
+    slide.card.bus_mut().on_tick(|rig| rig.efforts[0] *= -1.0);
+    assert!(unsafe_cure(slide.tune(&low_down(20.0, false)).await).contains("invert_output"));
+    assert!(slide.extremes.get()[0] > -1.1, "{:?}", slide.extremes);
 }
 
 #[tokio::test]

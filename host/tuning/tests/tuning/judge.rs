@@ -7,8 +7,8 @@ use truefeed_driver::{Filter, Regulator};
 use truefeed_sim::{Drive, DriveModel};
 use truefeed_tuning::Complex64;
 
-/// Every resonance has died away by then.
-const RINGING_S: f64 = 3.0;
+/// A response has died away after this many of its time constants.
+const DECAYS: f64 = 20.0;
 
 /// A ratio of polynomials in `1/z`, with what it remembers when it is run.
 #[derive(Clone)]
@@ -137,7 +137,7 @@ impl TrueLoop {
 
     /// Whether a step dies away, with the gain multiplied by `factor`.
     pub fn is_stable(&self, factor: f64) -> bool {
-        let positions = self.step(1e-6, factor, 10.0);
+        let positions = self.step(1e-6, factor, (2e5 * self.tick_s).min(10.0));
         let end = &positions[positions.len() * 9 / 10..];
         end.iter().all(|position| (position - 1e-6).abs() < 1e-9)
     }
@@ -153,7 +153,9 @@ fn plant(sliding: &DriveModel, tick_s: f64) -> Recursion {
         drive.position()
     };
     let mut steps = vec![0.0];
-    steps.extend((0..(RINGING_S / tick_s) as usize).map(tick));
+    let ringing_s = (TAU * sliding.resonance_hz * sliding.resonance_damping).recip();
+    let ticks = DECAYS * (ringing_s + sliding.current_lag_s) / tick_s;
+    steps.extend((0..ticks as usize + 10).map(tick));
     let pole = (-sliding.viscous_friction * sliding.peak_acceleration * tick_s).exp();
     let mut above = vec![0.0];
     above.extend(steps.array_windows().map(|[a, b]| b - pole * a));

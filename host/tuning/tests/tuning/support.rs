@@ -38,7 +38,16 @@ pub struct Slide {
 
 impl Slide {
     pub async fn new(machine: Machine, drive: DriveModel) -> Self {
-        let mut simulator = Simulator::new([Some(drive), None, None, None, None, None]);
+        let simulator = Simulator::new([Some(drive), None, None, None, None, None]);
+        Self::on(simulator, machine).await
+    }
+
+    /// With the drive of the file's `[simulator.x]`.
+    pub async fn of_file(machine: Machine) -> Self {
+        Self::on(Simulator::for_machine(&machine), machine).await
+    }
+
+    async fn on(mut simulator: Simulator, machine: Machine) -> Self {
         let extremes = Rc::new(Cell::new([0.0f64; 3]));
         let seen = extremes.clone();
         simulator.on_tick(move |rig| {

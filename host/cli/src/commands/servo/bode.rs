@@ -29,9 +29,9 @@ pub struct Args {
     amplitude: Option<f64>,
 
     /// The highest frequency, up to half the rate. The lowest is a thousandth of it
-    #[arg(long, value_name = "HZ", default_value_t = 2000.0)]
-    #[arg(value_parser = numbers::between(50.0, 20_000.0))]
-    max_hz: f64,
+    /// [default: ten times the crossover, and at least 2000]
+    #[arg(long, value_name = "HZ", value_parser = numbers::between(50.0, 500_000.0))]
+    max_hz: Option<f64>,
 
     /// How many passes to average
     #[arg(long, value_name = "N", default_value_t = 4)]

@@ -1,8 +1,8 @@
-//! `scope`, `step`, `bode`, `ballbar` and `tune`, and what they share.
+//! `scope`, `step`, `bode`, `ballbar`, `tune` and `identify`, and what they share.
 
 pub mod ballbar;
 pub mod bode;
-mod margins;
+pub mod identify;
 pub mod scope;
 pub mod step;
 pub mod tune;
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use truefeed_controller::{Controller, Pending, Unfinished};
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_path::AXIS_NAMES;
-use truefeed_report::{Decimator, significant};
+use truefeed_tuning::tell::{fine, margins, thinned, units};
 use truefeed_tuning::{Lab, Target};
 
 use crate::bystander::Bystander;
@@ -126,25 +126,4 @@ fn write_csv(
     });
     written.map_err(|error| file.problem(&error))?;
     file.commit()
-}
-
-/// As many of `points` as a plot can show, with their peaks.
-fn thinned(points: impl IntoIterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
-    let mut decimator = Decimator::default();
-    points.into_iter().for_each(|[x, y]| decimator.push(x, y));
-    decimator.points()
-}
-
-/// An axis's unit, and a thousandth of it.
-fn units(axis: usize) -> [&'static str; 2] {
-    if axis < 3 {
-        ["mm", "µm"]
-    } else {
-        ["°", "m°"]
-    }
-}
-
-/// A small distance on an axis, such as `12.5 µm`.
-fn fine(axis: usize, distance: f64) -> String {
-    format!("{} {}", significant(1000.0 * distance, 3), units(axis)[1])
 }

@@ -1,27 +1,31 @@
 //! From an unknown drive to a tuned loop: nudges, plain moves, a frequency response and a trial.
 
+mod grip;
+mod measure;
+mod nudge;
 mod subject;
+mod trial;
 
+use truefeed_control::design::{Design, rounded};
 use truefeed_driver::{Bus, Cause, Regulator, Setup};
-use truefeed_machine::{Axis, Drive, Machine};
+use truefeed_machine::{Amendment, Axis, Drive, Machine, Revision};
 
-use super::nudge::Rough;
-use crate::bench::{Record, Take, letter};
-use crate::design::{self, Brief, rounded};
-use crate::identify::{fit, rigid};
-use crate::{Bench, Bounds, Error, Friction, Margins, Plant, Reading, Sweep};
-use subject::Subject;
+use crate::linear::Mirror;
+use crate::{Bench, Bounds, Error, Friction, Margins, Plant, Reading, motion};
+use measure::Measurement;
+use subject::{Motor, Subject};
+use trial::{Comparison, Rapid};
 
 /// A slower loop is sped up while it measures, so that no resonance below half of this is aliased.
 const MEASURING_HZ: f64 = 4000.0;
-/// The loop that measures is softened this many times if it oscillates.
-const RETRIES: usize = 2;
-const STIFFENING_S: f64 = 0.05;
 /// Ramps last this long at least, so that inertia shows in them.
 const RAMP_S: f64 = 0.12;
 const CRUISE_S: f64 = 0.2;
-const USUAL_LAG_S: f64 = 2e-4;
-const TRIAL_REST_S: f64 = 0.15;
+const USUAL_EFFORT: f64 = 0.5;
+/// A smaller load may be only cogging, or friction that differs with the direction.
+const LEAST_LOAD: f64 = 0.01;
+/// The integral hands the weight to the holding force in this many steps.
+const HANDOVER_STEPS: u32 = 4;
 
 /// What [`Bench::tune`] may do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +38,43 @@ pub struct TuneOptions {
     pub from_gains: bool,
     /// How many passes the frequency response is averaged over, from 2.
     pub passes: usize,
+}
+
+/// What [`Lab::tune`](crate::Lab::tune) may do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TuneRequest {
+    /// The most output that it may use. With none, it measures with half of what the axis's weight
+    /// leaves, and tries the gains with all that `run` would have.
+    pub effort: Option<f64>,
+    /// Hold the axis with the gains in force while it is nudged, and not with a very soft loop.
+    pub from_gains: bool,
+    /// How many passes the frequency response is averaged over, from 2.
+    pub passes: usize,
+}
+
+impl Default for TuneRequest {
+    fn default() -> Self {
+        Self {
+            effort: None,
+            from_gains: false,
+            passes: 2,
+        }
+    }
+}
+
+/// Which gains followed a rapid best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The designed ones.
+    Replaced,
+    /// The old feedback, with new feed-forward.
+    FeedForward,
+    /// The old ones.
+    Kept,
+    /// No loop was found that is safe to try, so the old ones stay.
+    NoLoop,
 }
 
 /// What was found, and what is proposed.
@@ -52,8 +93,59 @@ pub struct Tuning {
     pub measured_at_hz: f64,
     /// The gains that were in force.
     pub before: Assessment,
-    /// The gains that are proposed.
+    /// The gains that are proposed. They follow no worse than those, and may be the same.
     pub after: Assessment,
+    /// Which they are.
+    pub verdict: Verdict,
+    /// The designed gains, if they followed worse than the old.
+    pub passed_over: Option<Assessment>,
+    /// The output that is proposed to carry the axis's weight.
+    pub holding_force: f64,
+    /// The same for the second motor of a gantry.
+    pub twin: Option<Box<Tuning>>,
+    pub(crate) background: Box<Background>,
+}
+
+/// What else it takes to tell of a [`Tuning`], or to build on it.
+#[derive(Clone, Debug)]
+pub(crate) struct Background {
+    /// The axis's number, and the motor's name in traces.
+    pub number: usize,
+    pub name: String,
+    pub axis: Axis,
+    pub loop_hz: f64,
+    pub measurement: Measurement,
+    pub design: Option<Design>,
+    pub rapid: Rapid,
+    revision: Option<Revision>,
+}
+
+impl Tuning {
+    /// This motor's result, and then its twin's.
+    pub fn motors(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |motor| motor.twin.as_deref())
+    }
+
+    /// What to write in the machine file, unless nothing is new. A simulated drive is built
+    /// from the file's, so the measured one is in it only if the card `is_real`.
+    pub fn amendment(&self, is_real: bool) -> Option<Revision> {
+        let revision = self.background.revision.clone()?;
+        Some(if is_real {
+            revision
+        } else {
+            revision.without_drives()
+        })
+    }
+
+    /// The gains that the same measurement gives on a card at `rate_hz`, which closes this motor's
+    /// loop at `loop_hz`, and their margins.
+    pub fn designed_for(&self, rate_hz: f64, loop_hz: f64) -> Option<(Regulator, Margins)> {
+        let Background {
+            measurement, axis, ..
+        } = &*self.background;
+        let regulator = measurement.regulator(&measurement.design(loop_hz)?, axis, rate_hz);
+        Some((regulator, self.plant.margins(&regulator, loop_hz)?))
+    }
 }
 
 /// How a set of gains does on the measured drive.
@@ -68,7 +160,7 @@ pub struct Assessment {
     pub trial: Option<Trial>,
 }
 
-/// The following error in a move out and back.
+/// The following error in a rapid out and back.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Trial {
@@ -89,239 +181,193 @@ impl<B: Bus> Bench<'_, B> {
         number: usize,
         options: &TuneOptions,
     ) -> Result<Tuning, Error> {
-        let limit = self.servo(number)?.regulator.output_limit;
-        let axis = machine.axes[number].as_ref().ok_or_else(|| {
-            Error::refused("the card is set up for another machine", "configure it")
-        })?;
+        let request = TuneRequest {
+            effort: Some(options.effort),
+            from_gains: options.from_gains,
+            passes: options.passes,
+        };
+        self.tune_as(machine, number, options.bounds, &request)
+            .await
+    }
+
+    pub(crate) async fn tune_as(
+        &mut self,
+        machine: &Machine,
+        number: usize,
+        bounds: Bounds,
+        request: &TuneRequest,
+    ) -> Result<Tuning, Error> {
+        let setup = self.servo(number)?;
+        let mut motors = Vec::new();
+        for channel in self.motors(number) {
+            let axis = machine.motor(channel).ok_or_else(|| {
+                Error::refused("the card is set up for another machine", "configure it")
+            })?;
+            let effort = request.effort.unwrap_or(USUAL_EFFORT);
+            motors.push(Motor::new(
+                channel,
+                axis,
+                self.axis(channel)?.regulator,
+                effort,
+            ));
+        }
         let original = self.card.setup().clone();
-        let stroke = self.stroke(number, options.bounds).await?;
-        let subject = Subject::new(number, axis, stroke, options.effort.min(limit));
-        let tuning = (self.tune_within(subject, axis, &original, options)).await;
+        let stroke = self.stroke(number, bounds).await?;
+        self.tempo = motion::tempo(&setup, self.loop_hz(number));
+        let subject = Subject {
+            number,
+            stroke,
+            firmness: self.tempo,
+            motors,
+        };
+        let tuning = self.tune_within(subject, machine, original, request).await;
         self.finish(tuning).await
     }
 
     async fn tune_within(
         &mut self,
         mut subject: Subject,
-        axis: &Axis,
-        original: &Setup,
-        options: &TuneOptions,
+        machine: &Machine,
+        mut setup: Setup,
+        request: &TuneRequest,
     ) -> Result<Tuning, Error> {
-        let (number, rate_hz) = (subject.axis, self.card.rate_hz());
-        let old = self.axis(number)?.regulator;
-        let first = Regulator {
-            output_limit: subject.effort,
-            ..if options.from_gains {
-                old
-            } else {
-                subject.soft(axis)
-            }
+        let (number, rate_hz) = (subject.number, setup.rate_hz);
+        let loop_hz = self.loop_hz(number);
+        let faster = rate_hz * (MEASURING_HZ / rate_hz).ceil();
+        let nudged = async {
+            self.grip(&mut subject, faster, request).await?;
+            self.nudge(&mut subject).await
         };
-        let faster = original.rate_hz * (MEASURING_HZ / original.rate_hz).ceil();
-        let rough = async {
-            self.restart(&subject, faster, first).await?;
-            self.nudge(number, &subject.stroke, first).await
-        };
-        let rough = rough.await.map_err(|error| explained(error, number))?;
-        let moves = self.weigh(&mut subject, axis, rough).await?;
-        let (plant, bands, readings) = self
-            .measure(&mut subject, axis, &moves, options.passes)
-            .await?;
-        let measured_at_hz = self.card.rate_hz();
-        (self.go(number, subject.stroke.home, subject.pace(axis))).await?;
-
-        // Designing takes a moment, in which the card must not miss its host.
-        self.card.release().await?;
-        let feedback = design::feedback(&Brief {
-            plant: &plant,
-            readings: &bands,
-            measured_at_hz,
-            rate_hz,
-            counts_per_unit: axis.counts_per_unit,
-        });
-        let feedback = feedback.ok_or_else(|| {
-            let cause = format!("no gains give {} sound margins", letter(number));
-            Error::failed(
-                cause,
-                "look for backlash or a loose coupling, or raise `rate_hz`",
-            )
-        })?;
-        let mut measured = axis.clone();
-        describe(&mut measured.drive, &plant, &subject.friction);
-        let forward = measured.derived_regulator(rate_hz);
-        let new = Regulator {
-            kv: rounded(forward.kv),
-            ka: rounded(forward.ka),
-            kj: rounded(forward.kj),
-            kf: rounded(forward.kf),
-            output_limit: old.output_limit,
-            ..feedback
-        };
-
-        let [mut before, mut after] = [old, new].map(|regulator| Assessment {
-            regulator,
-            margins: plant.margins(&regulator, rate_hz),
-            trial: None,
-        });
-        (self.restart(&subject, original.rate_hz, subject.limited(new))).await?;
-        if subject.may_try(&before, axis) {
-            before.trial = Some(self.trial(&subject, axis, old).await?);
+        nudged.await.map_err(|error| explained(error, number))?;
+        self.weigh(&mut subject).await?;
+        let found = self.measure(&subject, request.passes, loop_hz).await?;
+        for (motor, (measurement, _)) in subject.motors.iter_mut().zip(&found) {
+            motor.peak_acceleration = measurement.plant.peak_acceleration;
         }
-        after.trial = Some(self.trial(&subject, axis, new).await?);
-        let mut tuned = original.clone();
-        (tuned.axes[number].iter_mut()).for_each(|setup| setup.regulator = new);
-        self.original = Some(tuned);
-        Ok(Tuning {
-            plant,
-            friction: subject.friction,
-            drive: measured.drive,
-            readings,
-            measured_at_hz,
-            before,
-            after,
-        })
+        self.go(number, subject.stroke.home, subject.pace()).await?;
+
+        let effort = request.effort.unwrap_or(1.0);
+        let comparison = (self.compare(&subject, &found, [rate_hz, loop_hz], effort)).await?;
+        let tuning = tuning(&subject, machine, found, comparison, loop_hz);
+        if tuning.after.trial.is_some() {
+            let gains = Vec::from_iter(tuning.motors().map(|it| it.after.regulator));
+            self.set_gains(&subject, rate_hz, &within(&gains, effort))
+                .await?;
+            for (motor, tuning) in subject.motors.iter().zip(tuning.motors()) {
+                self.hand_over(motor.channel, tuning).await?;
+                for axis in setup.axes[motor.channel].iter_mut() {
+                    axis.regulator = tuning.after.regulator;
+                    axis.holding_force = tuning.holding_force;
+                }
+            }
+            self.original = Some(setup);
+        }
+        Ok(tuning)
     }
 
-    /// Sets the rate and the gains, and switches the drives on.
-    async fn restart(
+    /// Sets the rate, and each motor's gains.
+    async fn set_gains(
         &mut self,
         subject: &Subject,
         rate_hz: f64,
-        regulator: Regulator,
+        gains: &[Regulator],
     ) -> Result<(), Error> {
         let mut setup = self.card.setup().clone();
         setup.rate_hz = rate_hz;
-        if let Some(axis) = &mut setup.axes[subject.axis] {
-            axis.regulator = regulator;
-            axis.max_following_error = subject.stroke.trip;
-        }
-        self.configure(&setup).await?;
-        self.arm().await
-    }
-
-    async fn hold(&mut self, subject: &Subject, axis: &Axis) -> Result<(), Error> {
-        let holding = subject.holding(axis, self.card.rate_hz());
-        (self.change(subject.axis, |setup| setup.regulator = holding)).await
-    }
-
-    /// Closes a loop on the rough figures, and finds better ones from a move each way.
-    async fn weigh(
-        &mut self,
-        subject: &mut Subject,
-        axis: &Axis,
-        rough: Rough,
-    ) -> Result<Vec<Record>, Error> {
-        subject.peak_acceleration = rough.peak_acceleration;
-        subject.friction.coulomb = rough.breakaway;
-        // An axis that has sagged would be snatched back by the whole stiffness at once.
-        for firmness in [0.25, 0.5] {
-            let firmer = Subject {
-                firmness,
-                ..*subject
-            };
-            if firmer.holding(axis, self.card.rate_hz()).kp > self.axis(subject.axis)?.regulator.kp
-            {
-                self.hold(&firmer, axis).await?;
-                self.rest("Stiffening", STIFFENING_S).await?;
+        for (motor, gains) in subject.motors.iter().zip(gains) {
+            for axis in setup.axes[motor.channel].iter_mut() {
+                (axis.regulator, axis.max_following_error) = (*gains, subject.stroke.trip);
             }
         }
-        let mut retries = 0;
-        let records = loop {
-            self.hold(subject, axis).await?;
-            match self.shuttle(subject, axis).await {
-                Err(Error::Unsafe(_)) if retries < RETRIES => retries += 1,
-                records => break records?,
-            }
-            subject.firmness /= 2.0;
+        self.configure(&setup).await
+    }
+
+    /// The integral carries the weight already, so the new holding force comes in by degrees.
+    async fn hand_over(&mut self, channel: usize, tuning: &Tuning) -> Result<(), Error> {
+        let (old, new) = (self.axis(channel)?.holding_force, tuning.holding_force);
+        let step_s = grip::settling_s(&tuning.after.regulator) / 2.0;
+        for step in (1..=HANDOVER_STEPS).filter(|_| (new - old).abs() >= LEAST_LOAD) {
+            let force = old + (new - old) * f64::from(step) / f64::from(HANDOVER_STEPS);
+            self.change(channel, |axis| axis.holding_force = force)
+                .await?;
+            self.rest("Taking the weight", step_s).await?;
+        }
+        Ok(())
+    }
+}
+
+/// These gains, with no more output than `effort`.
+fn within(gains: &[Regulator], effort: f64) -> Vec<Regulator> {
+    let limited = |gains: &Regulator| Regulator {
+        output_limit: gains.output_limit.min(effort),
+        ..*gains
+    };
+    gains.iter().map(limited).collect()
+}
+
+/// The first motor's result, with its twin's inside.
+fn tuning(
+    subject: &Subject,
+    machine: &Machine,
+    found: Vec<(Measurement, Option<Design>)>,
+    comparison: Comparison,
+    loop_hz: f64,
+) -> Tuning {
+    let is_loaded = (found.iter()).any(|(it, _)| it.friction.load.abs() >= LEAST_LOAD);
+    let has_force = is_loaded || subject.motors.iter().any(|it| it.axis.holding_force != 0.0);
+    let of_motor = |(n, (measurement, design)): (usize, (Measurement, _))| {
+        let motor: &Motor = &subject.motors[n];
+        Tuning {
+            plant: measurement.plant.mirrored(),
+            friction: measurement.friction.mirrored(),
+            drive: measurement.drive(&motor.axis),
+            readings: measurement.spectrum.clear_bands().mirrored(),
+            measured_at_hz: measurement.measured_at_hz,
+            before: comparison.before[n].clone(),
+            after: comparison.after[n].clone(),
+            verdict: comparison.verdict,
+            passed_over: comparison.passed_over.get(n).cloned(),
+            holding_force: match is_loaded {
+                false => 0.0,
+                true => rounded(measurement.friction.load).clamp(-1.0, 1.0),
+            },
+            twin: None,
+            background: Box::new(Background {
+                number: subject.number,
+                name: machine.motor_name(motor.channel),
+                axis: motor.axis.clone(),
+                loop_hz,
+                measurement,
+                design,
+                rapid: comparison.rapid,
+                revision: None,
+            }),
+        }
+    };
+    let mut all = Vec::from_iter(found.into_iter().enumerate().map(of_motor));
+    let amendment = |(motor, tuning): (&Motor, &Tuning)| {
+        let amendment = Amendment {
+            axis: motor.channel,
+            regulator: tuning.after.regulator,
+            drive: Some(tuning.drive),
         };
-        let (inertia, friction) = rigid::fit(&records, USUAL_LAG_S);
-        if !(0.05..20.0).contains(&(inertia * rough.peak_acceleration)) {
-            let cause = format!("{} does not move as a mass does", letter(subject.axis));
-            let cure = "put its drive in torque mode, and look for backlash or a tight spot";
-            return Err(Error::failed(cause, cure));
-        }
-        (subject.peak_acceleration, subject.friction) = (inertia.recip(), friction);
-        self.hold(subject, axis).await?;
-        Ok(records)
-    }
-
-    async fn shuttle(&mut self, subject: &Subject, axis: &Axis) -> Result<Vec<Record>, Error> {
-        let mut pace = subject.pace(axis);
-        pace.speed = pace.speed.min(3.0 * RAMP_S * pace.acceleration);
-        let setup = self.axis(subject.axis)?;
-        let mut pass = subject.stroke.pass(&setup, pace, CRUISE_S + RAMP_S);
-        pass.pace.acceleration = pace.acceleration.min(pass.pace.speed / RAMP_S);
-        // It starts the way that it was nudged, for which the friction is known.
-        if subject.stroke.far_end() < subject.stroke.home {
-            pass.ends.reverse();
-        }
-        let mut records = Vec::new();
-        for end in [1, 0, 1] {
-            records.push(self.go(subject.axis, pass.ends[end], pass.pace).await?);
-        }
-        Ok(records)
-    }
-
-    /// Fits the plant to a frequency response. It gives the readings as fitted and as shown.
-    async fn measure(
-        &mut self,
-        subject: &mut Subject,
-        axis: &Axis,
-        moves: &[Record],
-        passes: usize,
-    ) -> Result<(Plant, Vec<Reading>, Vec<Reading>), Error> {
-        let pace = subject.pace(axis);
-        let sweep = Sweep {
-            amplitude: subject.amplitude(axis),
-            highest_hz: MEASURING_HZ / 2.0,
-            passes,
-        };
-        let swept = (self.sweep(subject.axis, &subject.stroke, pace, &sweep)).await?;
-
-        self.card.release().await?;
-        let bands = swept.spectrum.narrow_bands();
-        let guess = Plant {
-            peak_acceleration: subject.peak_acceleration,
-            drag: subject.friction.viscous * subject.peak_acceleration,
-            dead_time_s: 0.0,
-            lag_s: USUAL_LAG_S,
-            modes: Vec::new(),
-        };
-        let plant = fit::plant(&bands, self.card.rate_hz(), &guess)?;
-        let delay_s = plant.dead_time_s + plant.lag_s;
-        subject.friction = rigid::fit(moves.iter().chain(&swept.records), delay_s).1;
-        subject.peak_acceleration = plant.peak_acceleration;
-        self.arm().await?;
-        Ok((plant, bands, swept.spectrum.clear_bands()))
-    }
-
-    async fn trial(
-        &mut self,
-        subject: &Subject,
-        axis: &Axis,
-        regulator: Regulator,
-    ) -> Result<Trial, Error> {
-        let Subject { stroke, .. } = subject;
-        let regulator = subject.limited(regulator);
-        (self.change(subject.axis, |setup| setup.regulator = regulator)).await?;
-        let pace = subject.pace(axis);
-        let reach = pace.speed * (CRUISE_S + RAMP_S);
-        let far = stroke.home + (stroke.far_end() - stroke.home).clamp(-reach, reach);
-        let mut errors = Vec::new();
-        for end in [far, stroke.home] {
-            let take = Take::new("Trying", self.line(subject.axis, end, pace).await?);
-            let record = (self.record(subject.axis, take.then_rest(TRIAL_REST_S))).await?;
-            for sample in &record.samples {
-                errors.push([errors.len() as f64 * record.sample_s, sample.error()]);
-            }
-        }
-        let sizes = || errors.iter().map(|[_, error]| error.abs());
-        Ok(Trial {
-            peak_error: sizes().fold(0.0, f64::max),
-            rms_error: (sizes().map(|size| size * size).sum::<f64>() / errors.len() as f64).sqrt(),
-            errors,
-        })
-    }
+        (amendment, has_force.then_some(tuning.holding_force))
+    };
+    let revision = Revision::new(machine, subject.motors.iter().zip(&all).map(amendment));
+    // Gains that stay are still worth writing beside a new weight, or if they were only a guess.
+    let is_news = |it: &Tuning| {
+        let axis = &it.background.axis;
+        (it.holding_force - axis.holding_force).abs() >= LEAST_LOAD || axis.has_guessed_gains()
+    };
+    let is_worth_writing = match comparison.verdict {
+        Verdict::Replaced | Verdict::FeedForward => true,
+        Verdict::Kept => all.iter().any(is_news),
+        Verdict::NoLoop => false,
+    };
+    let mut first = all.remove(0);
+    first.background.revision = is_worth_writing.then_some(revision);
+    first.twin = all.pop().map(Box::new);
+    first
 }
 
 /// An axis that trips while it is only being nudged has most likely fallen.
@@ -330,24 +376,10 @@ fn explained(error: Error, axis: usize) -> Error {
         Error::Card(truefeed_driver::Error::Fault(fault))
             if fault.cause == Cause::FollowingError && fault.axis == Some(axis) =>
         {
-            let cure = "if it falls under its weight, give it gains that hold it, reset the card \
-                        and add --from-gains; if not, check `invert_output`";
+            let cure = "check `invert_output`. If it falls under its weight, give it gains that hold \
+                        it or a `holding_force`, reset the card and add --from-gains";
             Error::out_of_control(fault.to_string(), cure)
         }
         other => other,
-    }
-}
-
-/// Puts what was measured into a machine file's terms.
-fn describe(drive: &mut Drive, plant: &Plant, friction: &Friction) {
-    drive.peak_acceleration = rounded(plant.peak_acceleration);
-    drive.viscous_friction = rounded(friction.viscous);
-    drive.coulomb_friction = rounded(friction.coulomb);
-    drive.current_lag_s = rounded(plant.dead_time_s + plant.lag_s);
-    drive.load_share = 0.0;
-    if let Some(mode) = plant.modes.iter().find(|mode| mode.residue > 0.0) {
-        drive.resonance_hz = rounded(mode.hz);
-        drive.resonance_damping = rounded(mode.damping);
-        drive.load_share = rounded(mode.residue / (1.0 + mode.residue)).min(0.95);
     }
 }

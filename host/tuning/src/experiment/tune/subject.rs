@@ -1,12 +1,12 @@
 //! The loops and the moves that are safe for an axis, by what is known of it so far.
 
+use truefeed_control::design::{COUNT_NOISE, Shape};
+use truefeed_control::identify::rigid::Friction;
 use truefeed_driver::Regulator;
 use truefeed_machine::Axis;
 
-use super::{Assessment, MEASURING_HZ};
-use crate::Friction;
-use crate::design::{COUNT_NOISE, Shape};
-use crate::linear::Controller;
+use super::MEASURING_HZ;
+use crate::linear::{Controller, regulator};
 use crate::motion::{Pace, Stroke};
 
 /// The first loop is stable on any drive whose peak acceleration is up to this many times the
@@ -24,68 +24,112 @@ const HOLDING_SHAPE: Shape = Shape {
 /// The shares of the output that friction leaves which go to acceleration and to the test signal.
 const RAMP_SHARE: f64 = 0.4;
 const SIGNAL_SHARE: f64 = 0.5;
-/// The old gains are tried only if they magnify no disturbance by more than this.
-const RISKIEST_SENSITIVITY_DB: f64 = 12.0;
 
-/// What is known of the drive so far, and the limits on testing it.
-#[derive(Clone, Copy)]
+/// The axis that is being tuned, and the limits on testing it.
 pub struct Subject {
-    pub axis: usize,
+    pub number: usize,
     pub stroke: Stroke,
+    /// The crossover of the loop that measures, over that on a mill.
+    pub firmness: f64,
+    /// One, or a gantry's two.
+    pub motors: Vec<Motor>,
+}
+
+/// What is known of one drive so far.
+pub struct Motor {
+    pub channel: usize,
+    /// As the machine file has it.
+    pub axis: Axis,
+    /// The gains that were in force.
+    pub old: Regulator,
+    /// The most output that measuring may use.
     pub effort: f64,
     pub peak_acceleration: f64,
     pub friction: Friction,
-    /// One, until the measuring loop has to be softened.
-    pub firmness: f64,
+    /// The encoder's, in units rms.
+    pub noise: f64,
 }
 
 impl Subject {
-    /// Until it is measured, the drive is taken to be the strongest that it could be.
-    pub fn new(number: usize, axis: &Axis, stroke: Stroke, effort: f64) -> Self {
-        Self {
-            axis: number,
-            stroke,
-            effort,
-            peak_acceleration: STRONGEST_DRIVE * axis.max_acceleration,
-            friction: Friction::default(),
-            firmness: 1.0,
+    /// The pace that suits every motor.
+    pub fn pace(&self) -> Pace {
+        self.slowest(|motor| motor.pace(self.firmness))
+    }
+
+    pub fn slowest(&self, pace: impl Fn(&Motor) -> Pace) -> Pace {
+        let least = |value: fn(Pace) -> f64| {
+            let values = self.motors.iter().map(|motor| value(pace(motor)));
+            values.fold(f64::INFINITY, f64::min)
+        };
+        Pace {
+            speed: least(|pace| pace.speed),
+            acceleration: least(|pace| pace.acceleration),
         }
     }
 
+    /// The size of the test signal.
+    pub fn amplitude(&self) -> f64 {
+        let speed = self.pace().speed;
+        let amplitude = |motor: &Motor| {
+            let within_limit = motor.axis.max_acceleration / motor.peak_acceleration;
+            within_limit.min(SIGNAL_SHARE * motor.headroom(speed))
+        };
+        self.motors.iter().map(amplitude).fold(1.0, f64::min)
+    }
+
+    /// Something for each motor.
+    pub fn each<T>(&self, value: impl FnMut(&Motor) -> T) -> Vec<T> {
+        self.motors.iter().map(value).collect()
+    }
+}
+
+impl Motor {
+    /// Until it is measured, the drive is taken to be the strongest that it could be.
+    pub fn new(channel: usize, axis: &Axis, old: Regulator, effort: f64) -> Self {
+        Self {
+            channel,
+            axis: axis.clone(),
+            old,
+            effort: effort.min(old.output_limit),
+            peak_acceleration: STRONGEST_DRIVE * axis.max_acceleration,
+            friction: Friction::default(),
+            noise: 0.0,
+        }
+    }
+
+    /// The least change that the encoder tells: a count, or twice its noise.
+    pub fn grain(&self) -> f64 {
+        self.axis.counts_per_unit.recip().max(2.0 * self.noise)
+    }
+
     /// A spring and a damper, too weak to trouble even the strongest drive.
-    pub fn soft(&self, axis: &Axis) -> Regulator {
+    pub fn soft(&self) -> Regulator {
         let shape = Shape {
             derivative: 5.0,
             integral: 0.0,
             ..HOLDING_SHAPE
         };
-        self.quiet(shape, SOFT_CROSSOVER, axis, MEASURING_HZ)
+        self.quiet(shape, SOFT_CROSSOVER, MEASURING_HZ)
     }
 
     /// The loop that measures.
-    pub fn holding(&self, axis: &Axis, rate_hz: f64) -> Regulator {
+    pub fn holding(&self, firmness: f64, rate_hz: f64) -> Regulator {
         Regulator {
             kv: self.friction.viscous,
             ka: self.peak_acceleration.recip(),
             kf: self.friction.coulomb.min(self.effort),
-            output_limit: self.effort,
-            ..self.quiet(
-                HOLDING_SHAPE,
-                HOLDING_CROSSOVER * self.firmness,
-                axis,
-                rate_hz,
-            )
+            ..self.quiet(HOLDING_SHAPE, HOLDING_CROSSOVER * firmness, rate_hz)
         }
     }
 
     /// A loop of this shape that crosses over at `omega`, or lower if the encoder is too coarse.
-    fn quiet(&self, shape: Shape, mut omega: f64, axis: &Axis, rate_hz: f64) -> Regulator {
+    fn quiet(&self, shape: Shape, mut omega: f64, rate_hz: f64) -> Regulator {
         let drag = self.friction.viscous * self.peak_acceleration;
         loop {
-            let regulator = shape.regulator(omega, self.peak_acceleration, drag);
-            let kick = Controller::new(&regulator, rate_hz).kick() / axis.counts_per_unit;
+            let regulator = regulator(shape.gains(omega, self.peak_acceleration, drag));
+            let kick = Controller::new(&regulator, rate_hz).kick() * self.grain();
             if kick <= COUNT_NOISE * self.effort {
-                return regulator;
+                return self.limited(regulator);
             }
             omega *= 0.9;
         }
@@ -103,33 +147,14 @@ impl Subject {
         (self.effort - self.friction.at(speed)).max(0.1 * self.effort)
     }
 
-    /// The size of the test signal.
-    pub fn amplitude(&self, axis: &Axis) -> f64 {
-        let within_limit = axis.max_acceleration / self.peak_acceleration;
-        within_limit.min(SIGNAL_SHARE * self.headroom(self.pace(axis).speed))
-    }
-
     /// Within the axis's limits, and well within what the drive can do.
-    pub fn pace(&self, axis: &Axis) -> Pace {
+    fn pace(&self, firmness: f64) -> Pace {
         let dragging = 0.4 * self.headroom(0.0) / self.friction.viscous;
-        let speed = dragging.min(0.8 * axis.max_velocity);
+        let speed = dragging.min(0.8 * self.axis.max_velocity);
         let possible = RAMP_SHARE * self.headroom(speed) * self.peak_acceleration;
         Pace {
             speed,
-            acceleration: self.firmness * possible.min(axis.max_acceleration),
+            acceleration: firmness.min(1.0) * possible.min(self.axis.max_acceleration),
         }
-    }
-
-    /// Whether these gains would get through the trial with no fault.
-    pub fn may_try(&self, gains: &Assessment, axis: &Axis) -> bool {
-        let (regulator, pace) = (&gains.regulator, self.pace(axis));
-        // What feed-forward gets wrong, feedback has to supply.
-        let unforeseen = (regulator.ka - self.peak_acceleration.recip()).abs() * pace.acceleration
-            + (regulator.kv - self.friction.viscous).abs() * pace.speed
-            + (regulator.kf - self.friction.coulomb).abs();
-        let kick = Controller::new(regulator, MEASURING_HZ).kick() / axis.counts_per_unit;
-        (gains.margins).is_some_and(|margins| margins.peak_sensitivity_db < RISKIEST_SENSITIVITY_DB)
-            && 4.0 * unforeseen < regulator.kp * self.stroke.trip
-            && unforeseen + kick < (1.0 - RAMP_SHARE) * self.headroom(pace.speed)
     }
 }

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 use truefeed_report::{Axis, Plot, significant};
-use truefeed_tuning::{Complex64, Margin, Margins};
+
+use crate::{Complex64, Margin, Margins};
 
 pub fn json(margins: Option<Margins>) -> Value {
     let value = |margin: fn(Margins) -> Option<Margin>| Some(margin(margins?)?.value);
