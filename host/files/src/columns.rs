@@ -25,8 +25,13 @@ pub struct Columns {
 impl Columns {
     /// Reads a file of at most 32 MiB. Its header is the first row that names one of `keys`.
     pub fn read(path: impl AsRef<Path>, keys: &[&str]) -> Result<Self, Problem> {
-        let path = path.as_ref();
-        let text = Delimited::new(&read_text(path, MAX_BYTES)?.text);
+        Self::read_up_to(path.as_ref(), keys, MAX_BYTES)
+    }
+
+    /// The same for a file of at most `max_bytes`.
+    #[doc(hidden)]
+    pub fn read_up_to(path: &Path, keys: &[&str], max_bytes: u64) -> Result<Self, Problem> {
+        let text = Delimited::new(&read_text(path, max_bytes)?.text);
         let rows: Result<Vec<Row>, _> = text.rows().collect();
         let mut rows = rows.map_err(|problem| problem.in_file(path))?;
         if let Some(row) = rows.iter().find(|row| text.open_quotation(row).is_some()) {

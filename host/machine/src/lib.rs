@@ -39,7 +39,7 @@ mod twin;
 mod units;
 mod wiring;
 
-pub use amend::Amendment;
+pub use amend::{Amendment, Revision};
 pub use axis::Axis;
 pub use dialect::Dialect;
 pub use drive::Drive;

@@ -5,6 +5,7 @@
 
 pub mod galvo;
 pub mod kmv;
+pub mod rate;
 pub mod turning;
 mod watch;
 

@@ -34,7 +34,7 @@ fn a_tune_that_is_cut_short_puts_the_rate_and_the_gains_back() {
             shop.with(|card| card.on_tick(|rig| assert!(rig.enabled[X] && rig.enabled[Z])));
         }
         let target = Target::new(controller.machine(), None, 2.0);
-        let tuning = Lab::new(controller).tune(target, 0.5, false, 2);
+        let tuning = Lab::new(controller).tune(target, Default::default());
         shop.until(|| settings(&shop)[0] != before[0]);
         shop.pass(ticks);
         match way {
@@ -62,8 +62,11 @@ fn a_step_that_is_refused_leaves_no_tighter_limit_and_a_stepper_has_none() {
     assert_says(shop.finish(too_large), "cannot take a step");
     assert_eq!(settings(&shop), before);
     assert_says(shop.finish(lab.step(target(Z), STEP)), "takes steps");
-    assert_says(shop.finish(lab.bode(target(Z), None, 500.0, 2)), "no loop");
-    assert_says(shop.finish(lab.tune(target(Z), 0.5, false, 2)), "no loop");
+    assert_says(shop.finish(lab.bode(target(Z), None, None, 2)), "no loop");
+    assert_says(
+        shop.finish(lab.tune(target(Z), Default::default())),
+        "no loop",
+    );
 }
 
 #[test]

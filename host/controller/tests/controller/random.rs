@@ -136,7 +136,7 @@ impl Sequence {
                             feed,
                         },
                     )),
-                    false => self.ask(lab.tune(target, 0.5, true, 2)),
+                    false => self.ask(lab.tune(target, Default::default())),
                 }
             }
             12 | 13 => controller.hold(),
