@@ -130,7 +130,7 @@ impl Study {
         let mut setup = derived_setup(machine)?;
         let (mut crossover_hz, mut phase_margin_deg, mut watched_s) = (f64::MAX, f64::MAX, 0.0f64);
         for (channel, tuning) in tunings {
-            let designed = tuning.designed_for(machine.rate_hz, setup.rate_hz);
+            let designed = tuning.designed_for(machine.rate_hz, setup.loop_hz(*channel));
             let (regulator, margins) =
                 designed.ok_or(Problem::error("no stable loop was found"))?;
             for axis in setup.axes[*channel].iter_mut() {

@@ -204,8 +204,9 @@ impl<'a, B: Bus> Bench<'a, B> {
     }
 
     /// The ticks in a period of that loop.
-    pub(crate) fn divisor(&self, _axis: usize) -> u32 {
-        1
+    pub(crate) fn divisor(&self, axis: usize) -> u32 {
+        let setup = self.card.setup();
+        (setup.rate_hz / setup.loop_hz(axis)).round() as u32
     }
 
     /// The stroke about where `axis` stands. From now on the card trips before it leaves `bounds`.
