@@ -1,13 +1,79 @@
-//! `[pins]`, and each axis's `output`, `encoder` and `switches`.
+//! `[pins]` and `[pulses]`, and each axis's `output`, `encoder`, `switches` and `divisor`.
 
-use truefeed_driver::{AxisWiring, Encoder, Output, Parity, Sense, SsiTrailer, Wiring};
+use truefeed_driver::{
+    AxisWiring, Encoder, Output, Parity, Pulses, Sense, Signals, SsiTrailer, Wiring,
+};
 
 use crate::reader::{Bound, Section};
+use crate::{Axis, Kinematics, Machine};
 
 const SECONDS: Bound = Bound(0.0, 1.0);
 const HERTZ: Bound = Bound(1.0, 1e9);
 
-pub fn read_shared(section: &mut Section) -> Wiring {
+impl Machine {
+    /// How often the loop of the motor on `channel` runs. See [`Axis::loop_hz`].
+    pub fn loop_hz(&self, channel: usize) -> f64 {
+        (self.motor(channel)).map_or(self.rate_hz, |axis| axis.loop_hz(self.rate_hz))
+    }
+
+    /// Tells the axes of the pins that they share, and the pulses of the kinematics.
+    pub(crate) fn with_shared_wiring(mut self) -> Self {
+        if let (Some(pulses), Kinematics::CoreXy) = (&mut self.wiring.pulses, &self.kinematics) {
+            pulses.plane_scale = std::f64::consts::FRAC_1_SQRT_2;
+        }
+        for axis in self.axes.iter_mut().flatten() {
+            axis.shared_wiring = self.wiring;
+            if let Some(twin) = &mut axis.twin {
+                twin.motor.shared_wiring = self.wiring;
+            }
+        }
+        self
+    }
+}
+
+impl Axis {
+    /// How often its loop runs on a card that ticks at `rate_hz`: in every tick, unless its file
+    /// gives a `divisor` or its output or encoder needs one.
+    pub fn loop_hz(&self, rate_hz: f64) -> f64 {
+        rate_hz / f64::from(self.wiring_at(rate_hz).divisor.unwrap_or(1))
+    }
+
+    /// Its wiring, with the divisor that it needs at `rate_hz`.
+    pub fn wiring_at(&self, rate_hz: f64) -> AxisWiring {
+        let mut wiring = self.wiring;
+        let least = wiring.least_divisor(&self.shared_wiring, rate_hz);
+        wiring.divisor = wiring.divisor.or((least > 1).then_some(least));
+        wiring
+    }
+
+    /// The encoder's delay that its derived gains allow for. That of an absolute encoder which is
+    /// read in every tick is within their margin.
+    pub fn encoder_delay_s(&self, rate_hz: f64) -> f64 {
+        match self.wiring.encoder {
+            Encoder::Absolute { .. } if self.loop_hz(rate_hz) == rate_hz => 0.0,
+            _ => self.wiring.encoder_delay_s(),
+        }
+    }
+}
+
+pub fn read_shared(file: &mut Section) -> Wiring {
+    let mut wiring = file.table("pins", read_pins);
+    wiring.pulses = file.table("pulses", read_pulses);
+    wiring
+}
+
+fn read_pulses(section: &mut Section) -> Option<Pulses> {
+    let mut pulses = Pulses::new(
+        section.required("spacing", Bound(1e-5, 1000.0)),
+        section.required("width_s", Bound(1e-9, 1.0)),
+        section.required("max_hz", HERTZ),
+    );
+    section.require("output");
+    pulses.output = section.whole("output", Bound(0.0, 7.0)).unwrap_or(0) as u8;
+    section.is_present().then_some(pulses)
+}
+
+fn read_pins(section: &mut Section) -> Wiring {
     let mut wiring = Wiring::default();
     read_sense(section, "emergency_stop", &mut wiring.emergency_stop);
     read_sense(section, "probe", &mut wiring.probe);
@@ -22,6 +88,7 @@ pub fn read_shared(section: &mut Section) -> Wiring {
         *value = section.number(key, bound).unwrap_or(*value);
     }
     wiring.reverse_spindle_encoder = section.flag("reverse_spindle_encoder").unwrap_or(false);
+    wiring.digital_on_c = section.flag("digital_on_c").unwrap_or(false);
     wiring
 }
 
@@ -29,6 +96,7 @@ pub fn read_axis(axis: &mut Section, counts_per_unit: f64, travel: Option<[f64; 
     let mut wiring = AxisWiring::default();
     wiring.output = axis.table("output", |section| read_output(section, counts_per_unit));
     axis.table("encoder", |section| read_encoder(section, &mut wiring));
+    wiring.divisor = axis.whole("divisor", Bound(1.0, 4096.0));
     axis.table("switches", |section| {
         read_sense(section, "limit", &mut wiring.limit);
         read_sense(section, "home", &mut wiring.home);
@@ -66,7 +134,7 @@ fn read_sense(section: &mut Section, key: &str, sense: &mut Sense) {
 }
 
 fn read_output(section: &mut Section, counts_per_unit: f64) -> Option<Output> {
-    let kind = read_kind(section, &["pwm", "dac", "step"], None);
+    let kind = read_kind(section, &["pwm", "dac", "fast-dac", "step"], None);
     let mut keys = KeysOf { section, kind };
     let hz = keys.number(&["pwm"], "pwm_hz", HERTZ, 20_000.0);
     let mut step = |key, bound, default| keys.number(&["step"], key, bound, default);
@@ -81,6 +149,7 @@ fn read_output(section: &mut Section, counts_per_unit: f64) -> Option<Output> {
     Some(match kind? {
         "pwm" => Output::Pwm { hz },
         "dac" => Output::Dac,
+        "fast-dac" => Output::FastDac,
         _ => steps,
     })
 }
@@ -89,11 +158,11 @@ fn read_encoder(section: &mut Section, wiring: &mut AxisWiring) {
     const ABSOLUTE: &[&str] = &["ssi", "biss"];
     let is_open_loop = matches!(wiring.output, Some(Output::Step { .. })) && !section.is_present();
     let default = if is_open_loop { "none" } else { "quadrature" };
-    let kinds = ["quadrature", "ssi", "biss", "none"];
+    let kinds = ["quadrature", "ssi", "biss", "sincos", "none"];
     let kind = read_kind(section, &kinds, Some(default));
     let mut keys = KeysOf { section, kind };
-    wiring.reverse_encoder = keys.flag(&kinds[..3], "reverse", false);
-    wiring.check_encoder = keys.flag(&kinds[..3], "check", true);
+    wiring.reverse_encoder = keys.flag(&kinds[..4], "reverse", false);
+    wiring.check_encoder = keys.flag(&kinds[..4], "check", true);
     let filter_s = keys.number(&["quadrature"], "filter_s", SECONDS, 1e-7);
     let biss = kind == Some("biss");
     let bits = keys.section.whole("bits", Bound(2.0, 63.0));
@@ -109,10 +178,18 @@ fn read_encoder(section: &mut Section, wiring: &mut AxisWiring) {
         zero: keys.only(ABSOLUTE, "zero", zero).map(|zero| zero as u64),
     };
     wiring.ssi_trailer = read_trailer(&mut keys);
+    let sincos = read_sincos(&mut keys);
     wiring.encoder = match kind {
+        Some("sincos") => {
+            if !section.gives("signal_pitch") {
+                let cure = "add `signal_pitch`, the length of one period of its signals";
+                section.refuse("kind", "this encoder's pitch is not given", cure);
+            }
+            sincos
+        }
         Some("none") => Encoder::None,
         Some("ssi" | "biss") => {
-            if !gives(section, "bits") {
+            if !section.gives("bits") {
                 let cure = "add `bits` from its data sheet, turns included";
                 section.refuse("kind", "this encoder's length is not given", cure);
             }
@@ -120,6 +197,20 @@ fn read_encoder(section: &mut Section, wiring: &mut AxisWiring) {
         }
         _ => Encoder::Quadrature { filter_s },
     };
+}
+
+fn read_sincos(keys: &mut KeysOf) -> Encoder {
+    const SINCOS: &[&str] = &["sincos"];
+    let usual = Signals::default().figures();
+    let figures = std::array::from_fn(|n| {
+        let (key, [least, most]) = Signals::KEYS[n];
+        keys.number(SINCOS, key, Bound(least, most), usual[n])
+    });
+    Encoder::SinCos {
+        pitch: keys.number(SINCOS, "signal_pitch", Bound(1e-5, 360.0), 1.0),
+        signals: Signals::from_figures(figures),
+        weakest: keys.number(SINCOS, "weakest", Bound(0.0, 0.95), 0.5),
+    }
 }
 
 fn read_trailer(keys: &mut KeysOf) -> SsiTrailer {
@@ -193,7 +284,7 @@ fn read_kind(
 ) -> Option<&'static str> {
     let options: Vec<_> = kinds.iter().map(|&kind| (kind, kind)).collect();
     let kind = section.choice("kind", &options);
-    if gives(section, "kind") {
+    if section.gives("kind") {
         return kind;
     }
     if section.is_present() && default.is_none() {
@@ -201,10 +292,6 @@ fn read_kind(
         section.refuse("kind", "this table does not say what kind it is", cure);
     }
     default
-}
-
-fn gives(section: &Section, key: &str) -> bool {
-    section.names().iter().any(|name| name == key)
 }
 
 fn quoted(words: &[&str]) -> String {

@@ -5,6 +5,7 @@ use crate::{AXIS, parse};
 
 const DAC: &str = "output.kind = 'dac'\n";
 const STEP: &str = "output.kind = 'step'\n";
+const SINCOS: &str = "output.kind = 'fast-dac'\nencoder = { kind = 'sincos'";
 const SSI: &str = "output.kind = 'dac'\nencoder = { kind = 'ssi', bits = 25";
 
 fn file(rate_hz: f64, keys: &str) -> String {
@@ -93,21 +94,25 @@ fn what_an_interface_cannot_carry_is_refused_with_its_line_and_reason() {
     let geared = format!("{STEP}output.steps_per_unit = 200");
     let filtered = format!("{DAC}encoder.filter_s = 3e-6");
     let tight = format!("{STEP}max_following_error = 0.1");
-    let (ssi, far) = (format!("{SSI} }}"), format!("{SSI}, delay_s = 2e-6 }}"));
+    let undivided_dac = format!("{DAC}divisor = 1");
+    let (ssi, far) = (
+        format!("{SSI} }}\ndivisor = 1"),
+        format!("{SSI}, delay_s = 2e-6 }}"),
+    );
     let coarse = format!("{DAC}encoder = {{ kind = 'biss', bits = 8 }}");
     let blind = format!("{DAC}encoder.kind = 'none'");
     let no_length = format!("{DAC}encoder.kind = 'ssi'");
     let stray = format!("{DAC}output.pwm_hz = 100");
     let long = format!("{SSI}, zero = 5 }}\ntravel = [0, 17000]");
     for (rate_hz, keys, line, expected) in [
-        (5e4, "output.kind = 'pwm'", 7, "lower the rate to 20000"),
+        (5e4, "output.kind = 'pwm'\ndivisor = 2", 7, "`divisor = 3`"),
         (
             1e3,
             "output = { kind = 'pwm', pwm_hz = 5e6 }",
             7,
             "25 pulse",
         ),
-        (1e6, DAC, 7, "takes 478900 words a second"),
+        (1e6, &undivided_dac, 7, "takes 478900 words a second"),
         (1e3, &slow_steps, 4, "lower `max_velocity` to 79.97"),
         (1e3, &finer, 8, "fewer microsteps"),
         (1e3, &geared, 8, "its counts are its steps"),
@@ -145,4 +150,91 @@ fn an_encoder_that_outruns_its_filter_is_refused_until_the_advice_is_taken() {
 #[test]
 fn a_dac_keeps_up_with_a_million_ticks_at_its_fastest_clock() {
     parse(&file(1e6, &format!("{DAC}[pins]\ndac_clock_hz = 50e6")));
+}
+
+/// The first problem of a file that has only one.
+fn refusal(text: &str) -> String {
+    let problems = Machine::parse(text, "mill.toml").expect_err(text);
+    assert_eq!(problems.len(), 1, "{problems:?}");
+    problems[0].to_string()
+}
+
+#[test]
+fn a_slow_interface_gets_the_least_divisor_that_suits_both_boards() {
+    let ssi = format!("{SSI} }}");
+    let asked = format!("{DAC}divisor = 40");
+    for (rate_hz, keys, divisor) in [
+        (1e6, "output.kind = 'pwm'", 50.0),
+        (2e4, "output.kind = 'pwm'", 1.0),
+        (5e4, "output.kind = 'pwm'", 3.0),
+        (1e6, DAC, 3.0),
+        (1e6, &ssi, 58.0),
+        (1e6, STEP, 1.0),
+        (1e6, "", 1.0),
+        (1e6, &asked, 40.0),
+    ] {
+        let machine = parse(&file(rate_hz, keys));
+        assert_eq!(machine.loop_hz(0), rate_hz / divisor, "{keys}");
+        assert_eq!(machine.setup().loop_hz(0), rate_hz / divisor);
+        PinRegisters::new(&machine.setup(), 95e6).unwrap();
+    }
+}
+
+#[test]
+fn a_frame_that_spans_ticks_ends_just_before_its_loop_runs() {
+    let setup = parse(&file(1e6, &format!("{SSI} }}"))).setup();
+    let registers = PinRegisters::new(&setup, 125e6).unwrap();
+    let at = |offset| {
+        registers
+            .writes()
+            .iter()
+            .find(|it| it.0 == offset)
+            .unwrap()
+            .1
+    };
+    let in_one_tick = register(&format!("{SSI} }}"), 0x8048);
+    assert_eq!((58 - 1 - at(0x8064)) * 125 + at(0x8048), in_one_tick);
+}
+
+#[test]
+fn a_sin_cos_encoder_is_refused_where_the_card_could_not_follow_it() {
+    let with = |keys: &str| format!("{SINCOS}{keys} }}");
+    let sound = with(", signal_pitch = 0.02");
+    parse(&file(1e6, &sound));
+    assert_eq!(register(&sound, 0x8078), 20);
+    let reversed = with(", signal_pitch = 0.02, reverse = true");
+    assert_eq!(register(&reversed, 0x8078) as i32, -20);
+    let fast = file(1e3, &sound).replace("max_velocity = 100", "max_velocity = 5000");
+    assert!(refusal(&fast).contains("lower `max_velocity` to 2500"));
+    for (rate_hz, keys, expected) in [
+        (1e3, "", "add `signal_pitch`"),
+        (1e3, ", signal_pitch = 0.0205", "would be 20.5 counts"),
+        (1e3, ", signal_pitch = 100", "from 4 to 65536"),
+        (1e3, ", signal_pitch = 1, phase_deg = 30", "-20 to 20"),
+        (1e3, ", signal_pitch = 1, bits = 12", "means nothing"),
+        (1.6e6, ", signal_pitch = 1", "lower the rate to 1506000"),
+    ] {
+        let said = refusal(&file(rate_hz, &with(keys)));
+        assert!(said.contains(expected), "{keys}: {said}");
+    }
+}
+
+#[test]
+fn pulses_that_the_card_cannot_keep_to_are_refused_with_the_figure() {
+    let sound = "[spindle]\nlaser = true\n\
+                 [pulses]\nspacing = 0.02\nwidth_s = 1e-6\nmax_hz = 5e4\noutput = 2";
+    let pulses = parse(&file(1e4, sound)).setup().wiring.pulses.unwrap();
+    assert_eq!((pulses.output, pulses.max_speed()), (2, 1000.0));
+    assert!(refusal(&file(1e3, sound)).contains("raise `rate_hz` to 1120"));
+    parse(&file(1120.0, sound));
+    for (old, new, expected) in [
+        ("laser = true", "", "only a laser"),
+        ("1e-6", "2e-5", "to 0.00001996"),
+        ("5e4", "2e6", "to 1136000"),
+        ("output = 2", "", "output"),
+        ("output = 2", "output = 8", "0 to 7"),
+    ] {
+        let said = refusal(&file(1e4, &sound.replace(old, new)));
+        assert!(said.contains(expected), "{new}: {said}");
+    }
 }
