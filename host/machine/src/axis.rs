@@ -1,7 +1,7 @@
 //! `[axis.x]` and its like.
 
 use truefeed_driver::galvo::GalvoSetup;
-use truefeed_driver::{AxisSetup, AxisWiring, Brake, Encoder, Output, Regulator, Ripple};
+use truefeed_driver::{AxisSetup, AxisWiring, Brake, Encoder, Output, Regulator, Ripple, Wiring};
 
 use crate::gains::Gains;
 use crate::reader::{Bound, Section};
@@ -48,6 +48,8 @@ pub struct Axis {
     pub shaper: Option<crate::Shaper>,
     /// Its second motor, if it has one.
     pub twin: Option<Box<crate::Twin>>,
+    /// The pins that the axes share, whose DAC clock bears on its divisor.
+    pub(crate) shared_wiring: Wiring,
     gains: Gains,
 }
 
@@ -79,6 +81,7 @@ impl Axis {
                 .number("holding_force", forces::FORCES)
                 .unwrap_or(0.0),
             cogging: section.table("cogging", forces::read_cogging),
+            shared_wiring: Wiring::default(),
             gains: Gains::read(section),
         };
         idle::warn_of_axis(section, &axis);
@@ -123,6 +126,7 @@ impl Axis {
             wiring: AxisWiring::default(),
             shaper: None,
             twin: None,
+            shared_wiring: Wiring::default(),
             brake: None,
             holding_force: 0.0,
             cogging: Vec::new(),
@@ -165,7 +169,7 @@ impl Axis {
         });
         setup.max_saturation_s = self.max_saturation_s;
         setup.invert_output = self.invert_output;
-        setup.wiring = self.wiring;
+        setup.wiring = self.wiring_at(rate_hz);
         setup.brake = self.brake;
         setup.holding_force = self.holding_force;
         setup.cogging.clone_from(&self.cogging);

@@ -72,7 +72,7 @@ impl Machine {
     /// Reads the text of a machine file. Errors name `path`, and other files are found beside it.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Vec<Problem>> {
         let machine = reader::read(text, path.as_ref(), |file| {
-            let mut machine = Self::read(file).with_fitted_tracking();
+            let mut machine = Self::read(file).with_fitted_tracking().with_shared_wiring();
             machine.refuse_misfits(file);
             idle::warn_of_inches(file, &machine);
             machine.warnings.extend(file.take_warnings());
@@ -147,7 +147,7 @@ impl Machine {
                 dialect.inches |= units == Units::Inch && !s.gives("units");
                 dialect
             }),
-            wiring: file.table("pins", wiring::read_shared),
+            wiring: wiring::read_shared(file),
             simulator,
             simulated_inputs,
             warnings: file.take_warnings(),
