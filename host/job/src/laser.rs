@@ -3,6 +3,8 @@
 //! The interpreter has darkened all that is not in a cutting mode. Here the power under M4 is made
 //! to follow the feed. The card holds one power for a segment, so a ramp is cut into pieces.
 
+mod pulses;
+
 use truefeed_files::Problem;
 use truefeed_machine::Machine;
 use truefeed_path::{Feed, Outputs, Segment, Spindle};
@@ -10,6 +12,7 @@ use truefeed_planner::Item;
 use truefeed_report::significant;
 
 use crate::sky::Lead;
+use pulses::PulseRate;
 
 /// Within a piece, the feed changes by at most this share of the programmed one.
 const STEP: f64 = 1.0 / 32.0;
@@ -31,6 +34,8 @@ pub struct Laser {
     /// The first burn that was too short, and how many were.
     missed: Option<((u32, f64), u64)>,
     lead: Option<Lead>,
+    /// Pulses by distance burn evenly at any feed, so with them M4 is as M3.
+    pulses: Option<PulseRate>,
 }
 
 impl Laser {
@@ -49,6 +54,7 @@ impl Laser {
             burn: None,
             missed: None,
             lead: Lead::new(machine, outputs),
+            pulses: PulseRate::new(machine),
         }
     }
 
@@ -58,6 +64,9 @@ impl Laser {
             _ if !self.is_fitted => {}
             Item::Segment(segment) if self.burns_in(segment) => {
                 self.burn.get_or_insert((segment.line, 0.0)).1 += segment.duration_s;
+                if let Some(pulses) = &mut self.pulses {
+                    pulses.watch(segment);
+                }
             }
             Item::Outputs { outputs, .. } => {
                 self.outputs = *outputs;
@@ -85,7 +94,7 @@ impl Laser {
     /// What the user should know, once every item has passed.
     pub fn warnings(&mut self) -> Vec<Problem> {
         self.end_burn();
-        Vec::from_iter(self.missed.map(|((line, seconds), count)| {
+        let missed = self.missed.map(|((line, seconds), count)| {
             let [lasts, needs] = [seconds, self.shortest_burn_s].map(|s| significant(1e3 * s, 3));
             let others = match count {
                 1 => String::new(),
@@ -96,12 +105,17 @@ impl Laser {
             let cure = "make it longer or slower, or raise `rate_hz`; on a galvo, \
                         `on_delay_s` less `off_delay_s` is also cut from it";
             Problem::warning(cause).at_line(line).with_cure(cure)
-        }))
+        });
+        let of_pulses = self.pulses.iter().flat_map(PulseRate::warnings);
+        missed.into_iter().chain(of_pulses).collect()
     }
 
     fn follows_feed(&self) -> bool {
         let Outputs { spindle, speed, .. } = self.outputs;
-        self.is_fitted && spindle == Spindle::Counterclockwise && speed > 0.0
+        self.is_fitted
+            && self.pulses.is_none()
+            && spindle == Spindle::Counterclockwise
+            && speed > 0.0
     }
 
     fn burns_in(&self, segment: &Segment) -> bool {
