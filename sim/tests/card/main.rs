@@ -2,6 +2,7 @@
 
 mod campaign;
 mod cases;
+mod divisors;
 mod faults;
 mod forces;
 mod galvo;
@@ -11,6 +12,7 @@ mod link;
 mod machine;
 mod overrides;
 mod programs;
+mod pulses;
 mod records;
 mod regulator;
 mod spindle;
