@@ -27,7 +27,8 @@ const NOTCH_DAMPING: f64 = 0.5;
 pub fn derive(axis: &Axis, rate_hz: f64) -> Regulator {
     let drive = &axis.drive;
     let inertia = 1.0 / drive.peak_acceleration;
-    let (omega, notch) = crossover(axis, rate_hz);
+    let (rate_hz, stale_s) = (axis.loop_hz(rate_hz), axis.encoder_delay_s(rate_hz));
+    let (omega, notch) = crossover(axis, rate_hz, stale_s);
     let kd = omega * inertia;
     let kp = kd * omega * PROPORTIONAL_CORNER;
     // The output is held for the tick and the current lags it, so feed-forward looks ahead. It must
@@ -49,7 +50,7 @@ pub fn derive(axis: &Axis, rate_hz: f64) -> Regulator {
 }
 
 /// The crossover in radians a second, and a notch if that raises it.
-fn crossover(axis: &Axis, rate_hz: f64) -> (f64, Option<Filter>) {
+fn crossover(axis: &Axis, rate_hz: f64, stale_s: f64) -> (f64, Option<Filter>) {
     let drive = &axis.drive;
     let resonance = TAU * drive.resonance_hz;
     // How far the resonance stands above the response of a rigid mass.
@@ -64,7 +65,7 @@ fn crossover(axis: &Axis, rate_hz: f64) -> (f64, Option<Filter>) {
         / (drive.peak_acceleration * axis.counts_per_unit);
     let quiet = (COUNT_NOISE / kick_per_omega_squared).sqrt();
     // Half a tick of hold, and half a tick in the derivative's difference.
-    let delay_s = 1.0 / rate_hz + drive.current_lag_s;
+    let delay_s = 1.0 / rate_hz + stale_s + drive.current_lag_s;
     let allowed = |delay_s: f64, peak: f64| {
         let limits = [DELAY_BUDGET / delay_s, RESONANT_GAIN * resonance / peak];
         limits
