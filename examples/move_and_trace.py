@@ -33,10 +33,11 @@ def main(link: str) -> None:
     ask(link, "jog", {"axes": {"x": 10}, "speed": 20})
     columns = ask(link, f"trace?after={start}")["columns"]
     trace = {name: np.array(values) for name, values in columns.items()}
+    error = trace["x_cmd"] - trace["x_pos"]
 
     print(f"moved {np.ptp(trace['x_cmd']):.3f} mm")
     print(f"top speed {trace['x_vel'].max():.3f} mm/s")
-    print(f"peak following error {np.abs(trace['x_cmd'] - trace['x_pos']).max():.4f} mm")
+    print(f"peak following error {np.abs(error).max():.4f} mm")
 
 
 if __name__ == "__main__":
