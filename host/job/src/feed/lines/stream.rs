@@ -1,7 +1,7 @@
 //! Keeping the card supplied from lines that come when their sender pleases.
 
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use truefeed_controller::inner::{Cue, Cues, Halt, Outset};
 use truefeed_machine::Machine;
@@ -18,10 +18,12 @@ const GLANCE: Duration = Duration::from_millis(5);
 /// The card needs a few of the longest stops in its queue, and this much for the way to it.
 const STOPS_AHEAD: f64 = 4.0;
 const LATENCY_S: f64 = 0.3;
-/// No line is taken while more than this is ahead of the card, beyond twice its margin, and the
+/// No line is taken while more than this is ahead of the card, beyond what it starts with, and the
 /// lines are more than this many. So a sender's count of lines says how far the job is.
 const LEAD_S: f64 = 1.0;
 const LEAD_LINES: usize = 16;
+/// The most that is allowed for the time that the planner's next batch will take to gather.
+const LONGEST_GATHERING_S: f64 = 3.0;
 
 pub struct Stream<'a> {
     supplier: Supplier<'a>,
@@ -34,6 +36,10 @@ pub struct Stream<'a> {
     in_a_row: usize,
     /// The planned time after each of the last few lines.
     recent_s: VecDeque<f64>,
+    /// The planner gives short moves out a few hundred at a time. This is the real time that such
+    /// a batch has lately taken to come, which the card needs on top of its margin.
+    gathering_s: f64,
+    gathers_since: Instant,
     count: u32,
 }
 
@@ -48,6 +54,8 @@ impl<'a> Stream<'a> {
             began_s: None,
             in_a_row: 0,
             recent_s: VecDeque::new(),
+            gathering_s: 0.0,
+            gathers_since: Instant::now(),
             count: 0,
         })
     }
@@ -76,6 +84,7 @@ impl<'a> Stream<'a> {
         let began_s = *self.began_s.get_or_insert_with(|| {
             // Starting on the first few lines would only lead to a stop.
             cues.keep_back();
+            self.gathers_since = Instant::now();
             cues.cued_s()
         });
         let plan = &mut self.supplier.main.plan;
@@ -83,13 +92,28 @@ impl<'a> Stream<'a> {
         self.count = earlier.saturating_add(line.lines().count().max(1) as u32);
         self.in_a_row += 1;
         self.supplier.cue_all(false)?;
-        let cues = &mut *self.supplier.cues;
-        self.recent_s.push_front(cues.cued_s());
-        self.recent_s.truncate(LEAD_LINES);
-        match cues.is_kept_back() && cues.cued_s() - began_s < 2.0 * self.margin_s {
-            true => Ok(()),
-            false => cues.flush(),
+        let cued_s = self.supplier.cues.cued_s();
+        if cued_s
+            > self
+                .recent_s
+                .front()
+                .map_or(began_s, |last_s| last_s.max(began_s))
+        {
+            let since = std::mem::replace(&mut self.gathers_since, Instant::now());
+            let took_s = since.elapsed().as_secs_f64().min(LONGEST_GATHERING_S);
+            self.gathering_s = took_s.max(0.9 * self.gathering_s);
         }
+        self.recent_s.push_front(cued_s);
+        self.recent_s.truncate(LEAD_LINES);
+        match self.supplier.cues.is_kept_back() && cued_s - began_s < self.enough_s() {
+            true => Ok(()),
+            false => self.supplier.cues.flush(),
+        }
+    }
+
+    /// The motion with which a machine at rest starts. It is doubled for the highest override.
+    fn enough_s(&self) -> f64 {
+        2.0 * (self.margin_s + self.gathering_s)
     }
 
     /// Waits while the card has plenty.
@@ -97,9 +121,10 @@ impl<'a> Stream<'a> {
         let cues = &self.supplier.cues;
         let oldest_s = self.recent_s.get(LEAD_LINES - 1).copied();
         let lines_s = oldest_s.map_or(f64::INFINITY, |oldest_s| cues.cued_s() - oldest_s);
-        let lead_s = lines_s.max(2.0 * self.margin_s + LEAD_S);
+        let (lead_s, since) = (lines_s.max(self.enough_s() + LEAD_S), Instant::now());
         while cues.is_wanted() {
             if cues.is_kept_back() || cues.ahead_s().is_none_or(|ahead_s| ahead_s <= lead_s) {
+                self.gathers_since += since.elapsed();
                 return Ok(());
             }
             std::thread::sleep(GLANCE);
