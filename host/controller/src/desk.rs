@@ -287,8 +287,11 @@ impl<B: Bus> Attendant<B> for Desk {
     fn frames(&mut self, frames: &[Frame]) {
         let Some(last) = frames.last() else { return };
         let status = &mut self.status;
-        for (number, _) in (self.machine.present()).filter(|(_, axis)| axis.has_encoder()) {
-            let axes = frames.iter().map(|frame| &frame.axes[number]);
+        for (number, axis) in self.machine.present() {
+            let twin = axis.twin.as_ref().map(|twin| (twin.channel, &twin.motor));
+            let motors = [(number, axis)].into_iter().chain(twin);
+            let channels = motors.filter(|(_, motor)| motor.has_encoder());
+            let axes = channels.flat_map(|(n, _)| frames.iter().map(move |frame| &frame.axes[n]));
             let errors = axes.filter(|axis| !axis.jumping);
             let errors = errors.map(|axis| (axis.command - axis.position).abs());
             status.peak_errors[number] = errors.fold(status.peak_errors[number], f64::max);
