@@ -37,6 +37,7 @@ mod study;
 mod support;
 mod threading;
 mod tmux;
+mod tool_change;
 mod traces;
 mod true_machine;
 mod tuned;

@@ -41,6 +41,7 @@ const LENGTHS: &[&str] = &[
     "surface_pitch",
     "surface_wave",
     "surface_z",
+    "tool_lengths",
     "travel",
 ];
 
