@@ -20,6 +20,7 @@ mod homing;
 mod identify;
 mod interrupts;
 mod judge;
+mod kinds;
 mod language;
 mod laser;
 mod machines;
