@@ -21,7 +21,7 @@ mod spindle;
 mod witness;
 
 pub use kept::Kept;
-pub use machine::{Workpiece, scanner_model};
+pub use machine::{Workpiece, scanner_model, true_scanner};
 pub use pulses::{Pulse, PulseLog};
 pub use rig::{Optics, Rig, ToolFrame};
 pub use sensors::{ProbeSurface, Sensors};

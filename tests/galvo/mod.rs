@@ -1,6 +1,7 @@
 //! `truefeed galvo`, and `run` on a galvo.
 
 mod jumps;
+mod lens;
 mod marking;
 mod sky;
 mod throughput;

@@ -63,7 +63,7 @@ impl Recorder {
             charts: (wanted.charts).then(|| RunCharts::new(machine, extents, rate_hz)),
             errors: Point::default(),
             outputs: Point::default(),
-            burn: (machine.galvo).map(|_| Burn::new(machine.spindle.max_speed, rate_hz)),
+            burn: Burn::of(machine, rate_hz),
             has_encoder: sensed.map(|(n, _)| [n, machine.axis_of(n)]).collect(),
             prelude: None,
             ticks: None,

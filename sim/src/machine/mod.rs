@@ -1,18 +1,18 @@
 //! The simulated machine that a machine file describes.
 
 mod motors;
+mod scanner;
 mod setter;
 mod switches;
 mod workpiece;
 
 use std::f64::consts::TAU;
 
-use truefeed_driver::galvo::GalvoSetup;
 use truefeed_machine::{Kinematics, Machine};
 use truefeed_path::AXES;
-use truefeed_plant::ScannerModel;
 
 use crate::{Rig, Simulator, WiredSpindle};
+pub use scanner::{scanner_model, true_scanner};
 pub use workpiece::Workpiece;
 
 impl Simulator {
@@ -21,12 +21,14 @@ impl Simulator {
     pub fn for_machine(machine: &Machine) -> Self {
         let (settings, none) = (machine.simulator, [None; AXES]);
         let mut simulator = match &machine.galvo {
-            Some(galvo) => Self::with_galvo(none, scanner_model(galvo, settings.mismatch)),
+            Some(galvo) => Self::with_galvo(none, true_scanner(machine, galvo)),
             None => Self::new(none),
         };
 
         let rig = simulator.rig_mut();
         rig.spindle = Some(WiredSpindle::new(machine));
+        let optics = scanner::optics(machine);
+        rig.optics = Some(Box::new(move |aim| optics.spot(aim)));
         switches::fit(machine, &mut rig.sensors);
         motors::fit(machine, rig);
         if machine.kinematics == Kinematics::CoreXy {
@@ -67,22 +69,5 @@ fn play(input: usize, changes_s: Vec<f64>) -> impl FnMut(&mut Rig) {
         while coming.next_if(|&at_s| at_s <= rig.time_s).is_some() {
             rig.digital_inputs ^= 1 << input;
         }
-    }
-}
-
-/// Weaker and slower than the scanner that the controller is designed for, by the share `mismatch`.
-pub fn scanner_model(galvo: &GalvoSetup, mismatch: f64) -> ScannerModel {
-    let (more, mode, deflector) = (1.0 + mismatch, galvo.resonance, galvo.deflector);
-    ScannerModel {
-        counts_per_unit: galvo.counts_per_unit,
-        top_speed: galvo.top_speed / more,
-        time_constant_s: galvo.time_constant_s * more,
-        amplifier_lag_s: galvo.amplifier_lag_s * more,
-        resonance_hz: mode.map_or(0.0, |mode| mode.hz / more),
-        resonance_damping: mode.map_or(0.0, |mode| mode.damping),
-        spring: galvo.spring_per_unit(),
-        noise_counts: galvo.noise_counts,
-        deflector_range: deflector.map_or(0.0, |deflector| deflector.range),
-        deflector_hz: deflector.map_or(0.0, |deflector| deflector.bandwidth_hz / more),
     }
 }

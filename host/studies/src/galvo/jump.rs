@@ -7,7 +7,7 @@ use truefeed_controller::{Controller, Link, Options, Unfinished};
 use truefeed_driver::galvo::Law;
 use truefeed_driver::{Frame, Selection, Setup, Signal};
 use truefeed_path::AXES;
-use truefeed_sim::{Simulator, scanner_model};
+use truefeed_sim::{Simulator, true_scanner};
 
 use super::{Sample, Scanner, Transient};
 
@@ -28,9 +28,11 @@ pub struct Trial {
 
 impl Trial {
     pub fn run(&self, scanner: &Scanner) -> Result<Transient, Unfinished> {
-        let mut model = scanner_model(&scanner.setup, scanner.machine.simulator.mismatch);
-        model.top_speed = scanner.setup.top_speed * (1.0 + self.gain_error);
-        model.time_constant_s = scanner.setup.time_constant_s;
+        let mut model = true_scanner(&scanner.machine, &scanner.setup);
+        // `mismatch` leaves these two alone, so that `gain_error` is the whole of their error.
+        let (truth, setup) = (&scanner.machine.marker.truth, &scanner.setup);
+        model.top_speed = truth.top_speed.unwrap_or(setup.top_speed) * (1.0 + self.gain_error);
+        model.time_constant_s = truth.time_constant_s.unwrap_or(setup.time_constant_s);
         let (mut machine, mut options) = (scanner.machine.clone(), Options::default());
         (machine.gcode.offsets, machine.gcode.tool_table) = (None, None);
         machine.axes[2..].fill(None);
