@@ -70,6 +70,11 @@ pub trait ForcePlan: Debug + Send + Sync + RefUnwindSafe {
     /// The outputs at this time, from −1 to 1.
     fn at(&self, seconds: f64) -> Point;
 
+    /// Those to keep while the axes wait at this time, which may be for ever.
+    fn at_rest(&self, seconds: f64) -> Point {
+        self.at(seconds)
+    }
+
     /// The longest time over which a quartic follows it. See [`Setup::finest_force_s`].
     fn detail_s(&self) -> f64;
 }
@@ -149,8 +154,10 @@ impl Forces {
             _ => NODES.len(),
         };
         let ticks = NODES.map(|share| share * piece.ticks);
-        let planned = (self.plan.as_ref())
-            .map(|plan| ticks.map(|tick| plan.at((start + tick) / units.rate_hz)));
+        let planned = self.plan.as_ref().map(|plan| match nodes {
+            1 => [plan.at_rest(start / units.rate_hz); 5],
+            _ => ticks.map(|tick| plan.at((start + tick) / units.rate_hz)),
+        });
         std::array::from_fn(|axis| {
             if planned.is_none() && self.ripples(axis).is_empty() {
                 return [0.0; 5];

@@ -3,6 +3,7 @@
 //! - [`identify`] turns records of a drive into a [`linear::Plant`].
 //! - [`linear`] gives frequency responses and margins, and [`design`] the stiffest sound loop.
 //! - [`galvo`] synthesises a scanner's estimator, laws and tables.
+//! - [`learn`] finds the force that cancels what repeats, in a program or with position.
 //! - [`least_squares`] holds the solvers.
 //!
 //! This crate serves Truefeed's others, and its interface may change with any release.
@@ -10,6 +11,7 @@
 pub mod design;
 pub mod galvo;
 pub mod identify;
+pub mod learn;
 pub mod least_squares;
 pub mod linear;
 mod riccati;

@@ -106,7 +106,7 @@ impl AxisOptions {
     }
 }
 
-fn axis_number(text: &str) -> Result<usize, &'static str> {
+pub(super) fn axis_number(text: &str) -> Result<usize, &'static str> {
     let is_named = |name: &char| text.trim().eq_ignore_ascii_case(&name.to_string());
     (AXIS_NAMES.iter().position(is_named)).ok_or("give one of the letters x, y, z, a, b and c")
 }
