@@ -23,6 +23,7 @@ mod judge;
 mod kinds;
 mod language;
 mod laser;
+mod learning;
 mod machines;
 mod monitor;
 mod motors;

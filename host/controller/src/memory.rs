@@ -59,6 +59,7 @@ pub fn settings_for(machine: &Machine) -> Result<Settings, Problem> {
     }
     settings.blend_tolerance = machine.blend_tolerance;
     settings.ignored_m_codes = dialect.ignored_m_codes.clone();
+    settings.brake_outputs = machine.setup().brake_outputs();
     settings.lathe = dialect.lathe;
     settings.laser = machine.spindle.laser;
     settings.subroutine_folders = Vec::from_iter(dialect.subroutines.clone());

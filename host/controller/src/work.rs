@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use truefeed_driver::ForcePlan;
 use truefeed_files::Problem;
 use truefeed_gcode::{InputWait, Modes, Offsets, Session, ToolTable};
 use truefeed_machine::Machine;
@@ -92,6 +93,8 @@ pub enum Cue {
     Probe(Vec<Segment>),
     /// Only [`Cues::input`] sends it.
     Input(InputWait),
+    /// What the drives are to get besides, along the motion from here on.
+    Force(Arc<dyn ForcePlan>),
     /// What is to outlast the run, once the machine has come to rest here.
     Settle(Box<(Offsets, ToolTable, Option<Session>)>),
     /// With the warnings, unless they are still those of the check.

@@ -3,6 +3,7 @@
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use truefeed_driver::ForcePlan;
 use truefeed_files::Problem;
 use truefeed_gcode::{Probing, Session, Settings};
 use truefeed_machine::Machine;
@@ -25,6 +26,8 @@ pub struct Job {
     /// The work in the machine, if its deflection is to be anticipated or its resonance watched.
     #[cfg(feature = "turning")]
     pub setup: Option<truefeed_turning::Setup>,
+    /// What has been learned of it, for the card to add to the drives' outputs.
+    pub force: Option<Arc<dyn ForcePlan>>,
     stages: Vec<Maker>,
     /// As it is at the start.
     pub(crate) slack: Slack,
@@ -46,6 +49,7 @@ impl Job {
             settings,
             #[cfg(feature = "turning")]
             setup: None,
+            force: None,
             stages: Vec::new(),
             slack: Slack::default(),
             session: None,

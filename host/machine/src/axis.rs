@@ -5,7 +5,7 @@ use truefeed_driver::{AxisSetup, AxisWiring, Brake, Encoder, Output, Regulator, 
 
 use crate::gains::Gains;
 use crate::reader::{Bound, Section};
-use crate::{Drive, Homing, Transmission, forces, idle, tuning, wiring};
+use crate::{Drive, Homing, Transmission, cogging, forces, idle, tuning, wiring};
 
 /// The default following-error limit stays within this many counts, which the card can hold.
 const WIDEST_DEFAULT_ERROR_COUNTS: f64 = 1e6;
@@ -80,7 +80,7 @@ impl Axis {
             holding_force: section
                 .number("holding_force", forces::FORCES)
                 .unwrap_or(0.0),
-            cogging: section.table("cogging", forces::read_cogging),
+            cogging: section.table("cogging", cogging::read),
             shared_wiring: Wiring::default(),
             gains: Gains::read(section),
         };

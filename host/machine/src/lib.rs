@@ -16,6 +16,7 @@
 
 mod amend;
 mod axis;
+mod cogging;
 mod dialect;
 mod drive;
 mod forces;
@@ -41,6 +42,7 @@ mod wiring;
 
 pub use amend::{Amendment, Revision};
 pub use axis::Axis;
+pub use cogging::CoggingTable;
 pub use dialect::Dialect;
 pub use drive::Drive;
 pub use galvo::{Geometry, Lens, Marker, TrueScanner};

@@ -38,6 +38,7 @@ const LENGTHS: &[&str] = &[
     "small_jump",
     "spacing",
     "square_offset",
+    "pitch",
     "surface_pitch",
     "surface_wave",
     "surface_z",

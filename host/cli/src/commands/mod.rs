@@ -1,6 +1,7 @@
 //! The table of commands. Each is a module with an `Args`, whose doc comment is its help.
 
 mod check;
+mod cogging;
 mod completions;
 mod devices;
 mod die;
@@ -11,6 +12,7 @@ mod home;
 mod info;
 mod init;
 mod jog;
+mod learn;
 mod man;
 mod mdi;
 mod monitor;
@@ -48,6 +50,8 @@ pub enum Command {
     Step(servo::step::Args),
     Ballbar(servo::ballbar::Args),
     Scope(servo::scope::Args),
+    Learn(learn::Args),
+    Cogging(cogging::Args),
     Galvo(galvo::Args),
     Turn(turn::Args),
     Dynamics(dynamics::Args),
@@ -80,6 +84,8 @@ impl Command {
             Self::Step(args) => args.run(),
             Self::Ballbar(args) => args.run(),
             Self::Scope(args) => args.run(),
+            Self::Learn(args) => args.run(),
+            Self::Cogging(args) => args.run(),
             Self::Galvo(args) => args.run(),
             Self::Turn(args) => args.run(),
             Self::Dynamics(args) => args.run(),

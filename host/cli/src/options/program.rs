@@ -69,12 +69,23 @@ impl ProgramOptions {
         job: &Job,
         paths: [&Option<PathBuf>; N],
     ) -> Result<[Option<AtomicFile>; N], Problem> {
+        self.create_outputs_beside(job, &None, paths)
+    }
+
+    /// The same, for a command with one more input.
+    pub fn create_outputs_beside<const N: usize>(
+        &self,
+        job: &Job,
+        input: &Option<PathBuf>,
+        paths: [&Option<PathBuf>; N],
+    ) -> Result<[Option<AtomicFile>; N], Problem> {
         let dialect = &job.machine.gcode;
         let inputs = [
             Some(self.program.as_path()),
             self.machine.file(),
             self.setup.as_deref(),
             self.height_map.as_deref(),
+            input.as_deref(),
             dialect.tool_table.as_deref(),
             dialect.offsets.as_deref(),
         ];

@@ -113,6 +113,7 @@ impl<B: Bus> Station<'_, B> {
                     self.feeder.done_s = running.pushed_s;
                 }
                 Cue::Input(wait) => running.supply.report(self.await_input(wait).await?),
+                Cue::Force(plan) => self.feeder.card.plan_force(plan)?,
                 Cue::Settle(state) => {
                     self.own.memory.keep(state.0, state.1, state.2);
                     if let Some(desk) = self.feeder.attendant.desk() {

@@ -1,6 +1,7 @@
 //! The controller on the simulated card, whose time the tests give out.
 
 mod away;
+mod brakes;
 mod by_hand;
 mod experiments;
 mod gate;

@@ -92,6 +92,13 @@ impl Machine {
             let cause = format!("M{code} needs the number of an output");
             return Err(block.m_error(MGroup::Digital, cause, "give one of P0 to P7"));
         };
+        if self.settings.brake_outputs & bit != 0 {
+            let cause = format!(
+                "output {} opens a brake, which only the card may do",
+                bit.ilog2()
+            );
+            return Err(block.m_error(MGroup::Digital, cause, "use another output"));
+        }
         let switch = |bits: u8| {
             if matches!(code, 62 | 64) {
                 bits | bit

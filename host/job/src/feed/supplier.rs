@@ -41,6 +41,9 @@ impl<'a> Supplier<'a> {
     pub fn program(job: &'a Job, cues: &'a mut Cues) -> Result<(), Halt> {
         let mut supplier = Self::new(job, cues)?;
         supplier.begin_stretch()?;
+        if let Some(plan) = &job.force {
+            supplier.cues.send(Cue::Force(plan.clone()))?;
+        }
         supplier.cue_all(true)?;
         supplier.settle()?;
         let warnings = [

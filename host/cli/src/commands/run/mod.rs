@@ -10,6 +10,7 @@ use truefeed_controller::{Controller, Keeping, Pending, Run, Unfinished};
 use truefeed_driver::Setup;
 use truefeed_files::Problem;
 use truefeed_job::{Checked, Recorder, Truth, Wanted};
+use truefeed_learning::Learned;
 use truefeed_sim::Witness;
 
 use crate::bystander::Bystander;
@@ -37,6 +38,10 @@ pub struct Args {
     /// Give the regulators velocity in steps of 1/N count per tick [default: the finest]
     #[arg(long, value_name = "N", value_parser = numbers::between(1.0, 1e30))]
     kmv: Option<f64>,
+
+    /// Run with what `truefeed learn` found for this program
+    #[arg(long, value_name = "FILE", conflicts_with = "kmv")]
+    learned: Option<PathBuf>,
 
     /// Do not wait at M1
     #[arg(long)]
@@ -93,6 +98,9 @@ impl Args {
 
         let (mut setup, chuck) = (job.machine.setup(), Chuck::default());
         let mut problems = Vec::from_iter(self.kmv.and_then(|kmv| set_kmv(&mut setup, kmv)));
+        let load = |path: &PathBuf| Learned::load(path, &job.machine);
+        let learned = self.learned.as_ref().map(load).transpose()?;
+        learned.iter().for_each(|it| it.amend(&mut setup));
         let kmv = 1u64 << setup.kmv_log2;
         let mut wishes = Wishes {
             is_watched: self.monitor,
@@ -104,14 +112,18 @@ impl Args {
             (Some(setup), !self.no_optional_stops);
         let controller = device.start(job.machine.clone(), wishes)?;
         problems.extend_from_slice(controller.warnings());
-        let checked = checked::check_on(&controller, job)?;
+        let checked = match &learned {
+            Some(learned) => learned.prepare(&controller, job)?,
+            None => checked::check_on(&controller, job)?,
+        };
         let (job, summary) = (checked.job(), checked.summary());
         if !device.is_real() {
             chuck.replace(Workpiece::new(job, summary, job.machine.simulator.mismatch));
         }
 
         let mut face = self.face(&controller, &checked)?;
-        let [trace, report] = (self.program).create_outputs(job, [&self.trace, &self.report])?;
+        let outputs = [&self.trace, &self.report];
+        let [trace, report] = (self.program).create_outputs_beside(job, &self.learned, outputs)?;
         let wanted = Wanted {
             trace,
             derivatives: self.trace_derivatives,
@@ -161,6 +173,7 @@ impl Args {
         let program = &self.program;
         served::refuse_options([
             ("--kmv", self.kmv.is_some()),
+            ("--learned", self.learned.is_some()),
             ("--monitor", self.monitor),
             ("--no-optional-stops", self.no_optional_stops),
             ("--offsets", program.offsets.is_some()),
