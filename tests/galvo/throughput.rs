@@ -43,12 +43,16 @@ fn a_hatch_is_within_15_percent_of_the_least_time() {
     let (rigid_s, ringing_s) = (stroke_s(5e6, 5e10), stroke_s(2e6, 6.4e9));
     // To 1.5 m/s and back, with the stroke between, and then the jump over all of that.
     let sky_s = 2.0 * 400e-6 + STROKE / 1500.0 + jump_s(STROKE + 1500.0 * 400e-6);
+    // Or from 1.5 m/s one way to the same the other way, with no stop.
+    let turning_s = 3000.0 / 5e6 + 5e6 / 5e10 + STROKE / 1500.0;
+    let sky = format!("{RIGID}sky_writing = true");
     for (name, machine, turns_round, least_s) in [
         ("one way", RIGID, false, rigid_s + jump_s(STROKE)),
         ("both ways", RIGID, true, rigid_s + jump_s(PITCH)),
         // The least jump that leaves the resonance at rest is from a linear program.
         ("ringing", RINGING, false, ringing_s + 379e-6),
-        ("sky", &format!("{RIGID}sky_writing = true"), false, sky_s),
+        ("sky, one way", &sky, false, sky_s),
+        ("sky, both ways", &sky, true, turning_s),
     ] {
         let seconds = vector_s(machine, turns_round);
         println!(

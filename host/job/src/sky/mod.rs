@@ -2,10 +2,13 @@
 
 mod lead;
 mod ramps;
+mod shortcuts;
 mod trial;
+mod turn;
 
 pub use lead::Lead;
 use ramps::Ramps;
+pub use shortcuts::Shortcuts;
 use truefeed_files::Problem;
 use truefeed_gcode::Interpreter;
 use truefeed_machine::Machine;

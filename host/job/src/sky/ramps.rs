@@ -22,8 +22,8 @@ const SETTLING_PERIODS: f64 = 0.8;
 pub struct Ramps {
     pub limits: Limits,
     /// The time at full speed before a mark, and after it.
-    cruise_s: [f64; 2],
-    travel: [Option<[f64; 2]>; 2],
+    pub cruise_s: [f64; 2],
+    pub travel: [Option<[f64; 2]>; 2],
     units: Units,
 }
 
