@@ -11,7 +11,7 @@ use truefeed_planner::{Item, Planner};
 use truefeed_stage::Stage;
 
 use crate::jump;
-use crate::sky::Sky;
+use crate::sky::{Shortcuts, Sky};
 use crate::spindle::Governor;
 use crate::stages::Stages;
 use crate::threads::Threads;
@@ -24,6 +24,7 @@ pub struct Plan {
     pub(crate) machine: Machine,
     interpreter: Interpreter,
     planner: Planner,
+    shortcuts: Shortcuts,
     governor: Governor,
     pub(crate) first_outputs: Outputs,
     threads: Threads,
@@ -57,6 +58,7 @@ impl Plan {
                 false => planner,
             },
             interpreter,
+            shortcuts: Shortcuts::new(machine),
             governor,
             threads,
             stages,
@@ -216,7 +218,7 @@ impl Iterator for Plan {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            if let Some(item) = self.planner.pop() {
+            if let Some(item) = self.shortcuts.pop(&mut self.planner) {
                 self.threads.watch(&item);
                 return Some(Ok(item));
             }
@@ -231,7 +233,7 @@ impl Iterator for Plan {
                 || self.interpreter.awaits_probe()
                 || self.interpreter.awaited_input().is_some()
             {
-                return None;
+                return self.shortcuts.finish().map(Ok);
             }
             self.read_step();
         }
