@@ -87,6 +87,20 @@ fn places_of_the_machine_are_not_lifted() {
 }
 
 #[test]
+fn a_restart_comes_down_on_to_the_map() {
+    let scratch = Scratch::new();
+    let options = [
+        "--height-map",
+        &scratch.write("map.csv", SLOPE),
+        "--from-line",
+        "4",
+    ];
+    let program = "G53 G0 Z2\nG0 X10 Y5\nG1 Z-0.5 F1200\nG53 G0 Z2\nM2";
+    let (_, trace) = run(program, &machine(), &options);
+    assert_near(&trace.span("z_cmd")[0].into(), -0.3, 1e-4);
+}
+
+#[test]
 fn a_cut_outside_the_map_is_refused_and_a_feed_above_it_is_warned_of() {
     let refused = check("G1 Z-1 F600\nG1 X2\nG3 X18 I8\nM2", SLOPE, 2).to_string();
     assert!(refused.contains("cuts 8.000 mm outside"), "{refused}");

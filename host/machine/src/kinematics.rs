@@ -1,9 +1,9 @@
 //! `[kinematics]`.
 
-use truefeed_path::{AXES, AXIS_NAMES};
+use truefeed_path::{AXES, AXIS_NAMES, Point};
 
-use crate::Axis;
 use crate::reader::{Bound, Section};
+use crate::{Axis, Machine};
 
 /// How a machine's motors move its tool.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,6 +32,15 @@ impl Kinematics {
             axes[..2].fill(either);
         }
         axes
+    }
+
+    /// The axes' position or velocity, given the motors', with no screw's correction.
+    pub fn of_motors(self, mut motors: Point) -> Point {
+        if self == Self::CoreXy {
+            let [first, second] = [motors[0] / 2.0, motors[1] / 2.0];
+            (motors[0], motors[1]) = (first + second, first - second);
+        }
+        motors
     }
 
     pub(crate) fn read(section: &mut Section, axes: &[Option<Axis>; AXES], is_galvo: bool) -> Self {
@@ -66,6 +75,29 @@ impl Kinematics {
             section.refuse("kind", cause, "remove `use_index`");
         }
         kind
+    }
+}
+
+impl Machine {
+    /// How far `motor` may go within the soft limits, with the motors standing `at`. Unless it
+    /// turns `alone`, the others may go as far as this gives for them.
+    pub fn motor_travel(&self, motor: usize, at: Point, alone: bool) -> Option<[f64; 2]> {
+        let travel = |axis: usize| self.axes[axis].as_ref()?.travel;
+        if self.kinematics != Kinematics::CoreXy || motor > 1 {
+            return travel(motor);
+        }
+        let (place, reach) = (self.kinematics.of_motors(at), if alone { 2.0 } else { 1.0 });
+        let rooms = (0..2).filter_map(|axis| {
+            let [low, high] = travel(axis)?.map(|end| reach * (end - place[axis]));
+            let is_against = motor == 1 && axis == 1;
+            Some(if is_against {
+                [-high, -low]
+            } else {
+                [low, high]
+            })
+        });
+        let room = rooms.reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])])?;
+        Some(room.map(|way| at[motor] + way))
     }
 }
 

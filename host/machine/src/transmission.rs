@@ -106,10 +106,25 @@ fn read_map(path: &Path, unit: f64) -> Result<Vec<[f64; 3]>, Problem> {
                         true one going back";
     let mut rows: Vec<(u32, [f64; 3])> = Vec::new();
     for (line, text) in (1..).zip(read_text(path, MAX_MAP_BYTES)?.text.lines()) {
-        let text = text.split('#').next().unwrap_or_default();
-        let is_title = rows.is_empty() && text.chars().filter(|c| c.is_alphabetic()).count() > 3;
+        // A spreadsheet's error is a bad number, and no comment.
+        let is_error =
+            ["#DIV/0", "#N/A", "#REF!", "#VALUE!", "#NUM!", "#NAME?"].map(|it| text.contains(it));
+        let comment = text.find('#').filter(|_| !is_error.contains(&true));
+        let text = &text[..comment.unwrap_or(text.len())];
+        let words = || text.split(|c: char| c.is_whitespace() || ",;|\"".contains(c));
+        let is_title = rows.is_empty()
+            && text.contains(char::is_alphabetic)
+            && !words()
+                .filter(|word| !word.is_empty())
+                .rev()
+                .take(2)
+                .all(is_number);
         match three_numbers(text) {
             Some(row) => rows.push((line, row.map(|value| value * unit))),
+            None if is_title && !words().filter_map(column_named).is_sorted() => {
+                let problem = Problem::error("these columns are in another order");
+                return Err(problem.at_line(line).with_cure(FORM));
+            }
             None if is_title || !text.contains(char::is_alphanumeric) => {}
             None => {
                 let problem = Problem::error("this row is not three plain numbers");
@@ -147,6 +162,19 @@ fn read_map(path: &Path, unit: f64) -> Result<Vec<[f64; 3]>, Problem> {
         return Err(Problem::error(cause).at_line(*line).with_cure(FORM));
     }
     Ok(rows.into_iter().map(|(_, row)| row).collect())
+}
+
+fn is_number(word: &str) -> bool {
+    leading_number(word).is_some()
+}
+
+fn column_named(word: &str) -> Option<usize> {
+    match word.to_lowercase().as_str() {
+        "nominal" => Some(0),
+        "forward" => Some(1),
+        "back" | "backward" | "reverse" => Some(2),
+        _ => None,
+    }
 }
 
 /// Commas are decimal ones if that makes three numbers, and else they part the numbers.

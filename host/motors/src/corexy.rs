@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use truefeed_files::Problem;
+use truefeed_machine::Kinematics;
 use truefeed_path::{AXES, Point, Range};
 use truefeed_planner::{Item, Limits};
 
@@ -38,9 +39,8 @@ impl MotorStage for CoreXy {
         mixed(point)
     }
 
-    fn inverse(&self, mut point: Point, _: &Slack) -> Point {
-        (point[0], point[1]) = (point[0] / 2.0, point[1] / 2.0);
-        mixed(point)
+    fn inverse(&self, point: Point, _: &Slack) -> Point {
+        Kinematics::CoreXy.of_motors(point)
     }
 
     fn start(&self, _: Point, _: &Slack) -> Box<dyn Flow> {

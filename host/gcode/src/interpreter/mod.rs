@@ -228,7 +228,8 @@ impl Interpreter {
     /// Whether the step just yielded goes to a place of the machine, and not of the work: under G53,
     /// G28 or G30, or in the tool change's subroutine.
     pub fn is_off_work(&self) -> bool {
-        self.machine.is_off_work && self.steps_taken > self.machine.stream.released.0
+        let released = self.machine.stream.released.0;
+        (self.machine.off_work_after).is_some_and(|before| self.steps_taken > before.max(released))
     }
 
     /// How coordinates are written, as the lines read so far leave it.

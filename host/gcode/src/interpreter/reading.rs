@@ -14,6 +14,7 @@ impl Interpreter {
         let before = self.manual.then(|| self.machine.clone());
         let rereads = self.source.rereads;
         (self.machine.blame, self.machine.stream.released.0) = (None, 0);
+        self.machine.off_work_after = None;
         if let Err(problem) = self.line() {
             (self.finished, self.is_broken_off) = (true, true);
             self.fail(problem);

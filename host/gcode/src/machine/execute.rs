@@ -37,9 +37,10 @@ impl Machine {
         if self.profile.is_some() {
             return self.trace(block).map(|()| Next::Line);
         }
-        self.is_off_work = block.g(GGroup::MachineCoordinates).is_some()
+        let is_off_work = block.g(GGroup::MachineCoordinates).is_some()
             || matches!(block.g(GGroup::NonModal), Some(280 | 300))
             || matches!(self.changing, Changing::Inside(..));
+        self.off_work_after = is_off_work.then_some(self.steps.len());
         let motion = self.motion_of(block);
         if motion.is_ok() && self.begin_tool_change(block)? {
             return Ok(Next::ToolChange);

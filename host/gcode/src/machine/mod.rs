@@ -84,8 +84,9 @@ pub struct Machine {
     /// Something has been measured from the place where the machine started.
     pub depends_on_start: bool,
     pub inputs: Inputs,
-    /// This line's moves go to places of the machine, and not of the work.
-    pub is_off_work: bool,
+    /// If this line's moves go to places of the machine, and not of the work: how many steps come
+    /// before them.
+    pub off_work_after: Option<usize>,
     /// The check has gone as far as it can, and this line ends it.
     is_cut_short: bool,
     modes: Modes,
@@ -162,7 +163,7 @@ impl Machine {
             sent: Outputs::default(),
             depends_on_start: false,
             inputs: Inputs::default(),
-            is_off_work: false,
+            off_work_after: None,
             is_cut_short: false,
             modes: Modes::new(&settings),
             parameters: Parameters::new(&offsets),

@@ -31,3 +31,14 @@ fn a_rapid_uses_all_that_the_motors_have_in_every_direction() {
         assert!(audit(&driven).iter().all(|share| *share > 0.998));
     }
 }
+
+#[test]
+fn a_motor_that_turns_alone_has_the_room_that_both_axes_leave_it() {
+    let mut machine = load("[kinematics]\nkind = 'corexy'", "travel = [0, 100]", b"").unwrap();
+    machine.axes[1].as_mut().unwrap().travel = Some([0.0, 50.0]);
+    // At X90 Y20.
+    let at = [110.0, 70.0, 0.0, 0.0, 0.0, 0.0];
+    assert_eq!(machine.motor_travel(0, at, true), Some([70.0, 130.0]));
+    assert_eq!(machine.motor_travel(1, at, true), Some([10.0, 90.0]));
+    assert_eq!(machine.motor_travel(1, at, false), Some([40.0, 80.0]));
+}

@@ -43,6 +43,12 @@ fn a_bad_map_is_refused_with_its_line() {
             "0 0.01 0.02\n10 0.02 0.03\n",
             "x.map:2: the error changes by 100%",
         ),
+        ("ca. 0 0 0\n5 5 5\n9 9 9", "x.map:1: this row is not three"),
+        (
+            "#DIV/0!,0,0\n5,5,5\n9,9,9",
+            "x.map:1: this row is not three",
+        ),
+        ("Forward,Back,Nominal\n5,5,5\n9,9,9", "in another order"),
         ("0 0 0\n", "from 2 to 20000 rows, not 1"),
     ] {
         let problems = load("", KEY, map.as_bytes()).unwrap_err();
