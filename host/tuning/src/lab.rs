@@ -65,7 +65,7 @@ impl<'a> Lab<'a> {
     /// See [`Bench::step`].
     pub fn step(self, target: Target, test: StepTest) -> Pending<OnAxis<StepResponse>> {
         self.0.experiment(async move |station| {
-            let (mut bench, bounds, warning) = prepare(station, target)?;
+            let (mut bench, bounds, warning) = prepare(station, target).await?;
             let found = bench.step(target.axis, bounds, &test).await?;
             Ok(OnAxis { found, warning })
         })
@@ -83,7 +83,7 @@ impl<'a> Lab<'a> {
         self.0.experiment(async move |station| {
             let drive =
                 (station.own.machine.axes.get(target.axis)).and_then(|it| Some(it.as_ref()?.drive));
-            let (mut bench, bounds, warning) = prepare(station, target)?;
+            let (mut bench, bounds, warning) = prepare(station, target).await?;
             let setup = bench.servo(target.axis)?;
             let sweep = Sweep {
                 amplitude: amplitude.unwrap_or(usual_amplitude(&setup)),
@@ -99,7 +99,7 @@ impl<'a> Lab<'a> {
     pub fn tune(self, target: Target, request: TuneRequest) -> Pending<OnAxis<Tuning>> {
         self.0.experiment(async move |station| {
             let machine = station.own.machine.clone();
-            let (mut bench, bounds, warning) = prepare(station, target)?;
+            let (mut bench, bounds, warning) = prepare(station, target).await?;
             let found = (bench.tune_as(&machine, target.axis, bounds, &request)).await?;
             station.own.setup = station.feeder.card.setup().clone();
             Ok(OnAxis { found, warning })
@@ -123,11 +123,12 @@ impl<'a> Lab<'a> {
                 );
                 return Err(Error::refused(cause, "use a real ballbar").into());
             }
+            let at = station.feeder.card.position().await?;
             let circle = Circle {
                 plane,
                 radius,
                 feed,
-                travel: axes.map(|(_, axis)| axis?.travel),
+                travel: axes.map(|(number, _)| machine.motor_travel(number, at, false)),
             };
             Ok(Bench::lent(&mut station.feeder).ballbar(&circle).await?)
         })
@@ -175,7 +176,7 @@ impl<'a> Lab<'a> {
 /// A bench for the target, its bounds, and a warning if it has soft limits that mean nothing yet.
 ///
 /// Other axes whose gains are only a guess stay off, unless their drives are on already.
-fn prepare<'s>(
+async fn prepare<'s>(
     station: &'s mut Station<'_, AnyBus>,
     Target { axis, distance }: Target,
 ) -> Result<(Bench<'s, AnyBus>, Bounds, Option<Problem>), Error> {
@@ -185,8 +186,9 @@ fn prepare<'s>(
     for (other, its) in machine.present() {
         bench.drives[other] = other == axis || !its.has_guessed_gains();
     }
-    let travel = machine.axes[axis].as_ref().and_then(|axis| axis.travel);
-    let is_homed = bench.card.homed()?[axis];
+    let travel = machine.motor_travel(axis, bench.card.position().await?, true);
+    let unhomed = bench.card.homed()?.map(|is_homed| !is_homed);
+    let is_homed = !machine.kinematics.with_partners(unhomed)[axis];
     let warning = (travel.is_some() && !is_homed).then(|| {
         let name = letter(axis);
         Problem::warning(format!("{name} is not homed, so only --distance bounds it"))
