@@ -1,7 +1,7 @@
 //! What the machine did.
 
 use truefeed_driver::Frame;
-use truefeed_machine::Machine;
+use truefeed_machine::{Kinematics, Machine};
 use truefeed_path::{AXES, Range};
 use truefeed_report::{Axis, Decimator, Page, PathThinner, Plot, significant};
 
@@ -13,6 +13,7 @@ const DRAWN_ERROR: f64 = 0.02;
 /// The path with its error magnified, and feed, following error and drive output against time.
 pub struct RunCharts {
     view: View,
+    kinematics: Kinematics,
     /// The command, with how far the machine is to its left.
     path: PathThinner,
     feed: Decimator,
@@ -28,13 +29,15 @@ pub struct RunCharts {
 impl RunCharts {
     /// Charts for a path with these extents, which choose the view and the axes shown.
     pub fn new(machine: &Machine, extents: &[Range; AXES], rate_hz: f64) -> Self {
-        let moving = (machine.present()).filter(|&(n, _)| extents[n].max > extents[n].min);
+        let moves = (machine.kinematics).with_partners(extents.map(|it| it.max > it.min));
+        let moving = machine.present().filter(|&(n, _)| moves[n]);
         let blank = |(n, _)| (n, Decimator::default(), Decimator::default());
         let axes = machine.axes.each_ref().map(Option::as_ref);
         Self {
             is_measured: axes.map(|axis| axis.is_some_and(|axis| axis.has_encoder())),
             has_loop: axes.map(|axis| axis.is_some_and(|axis| !axis.takes_steps())),
             view: View::of(extents),
+            kinematics: machine.kinematics,
             path: PathThinner::new(12_000),
             feed: Decimator::default(),
             axes: moving.map(blank).collect(),
@@ -53,7 +56,8 @@ impl RunCharts {
             false => command[n],
         });
         let velocity = frame.axes.map(|axis| axis.velocity);
-        self.feed.push(t, feed_mm_min(&velocity));
+        self.feed
+            .push(t, feed_mm_min(&self.kinematics.of_motors(velocity)));
         for (axis, error, output) in &mut self.axes {
             // A galvo's jump would dwarf every error that matters.
             if !frame.axes[*axis].jumping {
@@ -62,7 +66,7 @@ impl RunCharts {
             output.push(t, frame.axes[*axis].effort);
         }
         let [[x, y], [at_x, at_y], [vx, vy]] =
-            [&command, &position, &velocity].map(|v| self.view.project(v));
+            [command, position, velocity].map(|v| self.view.project(&self.kinematics.of_motors(v)));
         let speed = (vx * vx + vy * vy).sqrt();
         if speed > 0.0 {
             let left = ((at_y - y) * vx - (at_x - x) * vy) / speed;

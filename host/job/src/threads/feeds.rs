@@ -95,8 +95,7 @@ fn per_revolution(
 
 fn limit_of(gearing: &Gearing, axis: usize) -> String {
     let (name, unit) = name_and_unit(axis);
-    format!(
-        "{name}'s limit of {} {unit}/s",
-        gearing.limits[axis].velocity
-    )
+    // A motor stage may leave an odd share of it.
+    let limit = (gearing.limits[axis].velocity * 1e3).round() / 1e3;
+    format!("{name}'s limit of {limit} {unit}/s")
 }
