@@ -141,11 +141,13 @@ impl Allowance {
                 half_length: 0.0,
                 error: error.min(self.error(&last)),
             });
-            // A mean would carry the higher feed into the move that has the lower.
+            // A mean would carry the higher feed into the move that has the lower. The shaped
+            // motion passes the joint up to one reach early or late, so the zone is that much wider.
             let [old, new] = [last.leeway, block.leeway];
             for [one, other] in [[old.speed, new.speed], [old.xyz_speed, new.xyz_speed]] {
                 if one.max(other) > 1.001 * one.min(other) {
-                    self.add_zone(start, 0.0, one.min(other));
+                    let speed = one.min(other);
+                    self.add_zone(start, speed * self.reach_s, speed);
                 }
             }
         }
@@ -278,6 +280,9 @@ impl Allowance {
                     let mut piece = block.clone();
                     piece.shape.skip(from);
                     (piece.length, piece.leeway.speed) = (to - from, speed);
+                    if speed < block.leeway.speed {
+                        piece.leeway.xyz_speed = piece.leeway.xyz_speed.min(speed);
+                    }
                     piece.top_speed = piece.top_speed.min(speed);
                     pieces.push(piece);
                 }

@@ -14,6 +14,8 @@ use crate::vector::Vector;
 
 /// No piece is cut shorter than this share of a knot's time.
 const SLIVER: f64 = 1.0 / 64.0;
+/// The two directions at a corner add up to less than this where it turns by over 150°.
+const LEAST_HEADING: f64 = 0.5;
 /// Times are counted afresh this often, so that they keep their digits.
 const EPOCH_S: f64 = 1.0;
 
@@ -45,7 +47,8 @@ type Label = (u32, Feed, Option<Probe>);
 struct Event {
     planned_s: f64,
     place: Point,
-    heading: Point,
+    /// The way that the path goes through that place, unless it turns back there.
+    heading: Option<Point>,
     items: Vec<Item>,
     label: Label,
 }
@@ -98,10 +101,13 @@ impl Filter {
             Some((_, last)) if label(last) == label(&segment) && self.waiting.is_empty() => {}
             Some(_) => {
                 let state = segment.state(0.0);
+                let behind = self.position(self.planned_s - self.shaper.mean_s());
+                let [coming, going] = [state.position.minus(&behind), state.velocity];
+                let heading = (coming.times(1.0 / coming.norm())).plus(1.0 / going.norm(), &going);
                 self.events.push_back(Event {
                     planned_s: self.planned_s,
                     place: state.position,
-                    heading: state.velocity,
+                    heading: (heading.norm() > LEAST_HEADING).then_some(heading),
                     items: std::mem::take(&mut self.waiting),
                     label: label(&segment),
                 });
@@ -176,10 +182,12 @@ impl Filter {
     /// When, from the start of `piece`, the shaped motion passes an event's place.
     fn due_s(&self, event: &Event, piece: &Segment, from_s: f64) -> f64 {
         let earliest_s = event.planned_s - from_s;
-        let latest_s = earliest_s + self.shaper.length_s();
-        let has_passed = |t: f64| {
-            t >= latest_s || piece.position(t).minus(&event.place).dot(&event.heading) > 0.0
+        let Some(heading) = &event.heading else {
+            return earliest_s + self.shaper.mean_s() + self.shaper.knot_s;
         };
+        let latest_s = earliest_s + self.shaper.length_s();
+        let has_passed =
+            |t: f64| t >= latest_s || piece.position(t).minus(&event.place).dot(heading) > 0.0;
         let (mut before_s, mut after_s) = (earliest_s.max(0.0), piece.duration_s);
         if before_s > after_s || !has_passed(after_s) {
             return f64::INFINITY;

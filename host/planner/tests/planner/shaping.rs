@@ -99,8 +99,8 @@ fn a_thread_and_a_dwell_keep_their_time() {
     assert_eq!(items, plan(&MILL, &program.steps));
 }
 
-fn audit_seeds(seeds: std::ops::Range<u64>, features: usize) {
-    let faults = seeds.filter_map(|seed| {
+fn audit_seeds(seeds: impl IntoIterator<Item = u64>, features: usize) {
+    let faults = seeds.into_iter().filter_map(|seed| {
         let mut dice = Dice::new(seed);
         let (limits, steps) = (dice.machine(), dice.program(features));
         // The audit knows nothing of what G61 is allowed, so it gets no less than a micrometre.
@@ -126,6 +126,8 @@ fn audit_seeds(seeds: std::ops::Range<u64>, features: usize) {
 #[test]
 fn random_programs_keep_every_promise() {
     audit_seeds(0..100, 3);
+    // Slow feeds beside fast ones, across corners and rotary moves.
+    audit_seeds([220, 389, 488, 510, 852, 1061, 1339, 1466], 4);
 }
 
 #[test]
