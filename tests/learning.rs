@@ -294,6 +294,15 @@ fn a_machine_that_keeps_its_place_learns_only_a_program_that_comes_back() {
 }
 
 #[test]
+fn a_stage_shows_its_pitch_although_braking_takes_far_more_force() {
+    let work = Work::new(STAGE, "");
+    let found = json(&["cogging", "--machine", &work.machine, "--distance", "10"]);
+    assert_near(&found["motors"]["x"]["pitch"], 4.0, 0.001);
+    let [before, after] = [0, 1].map(|n| number(&found["motors"]["x"]["rms_error"][n]));
+    assert!(after < before / 10.0, "{before} → {after}");
+}
+
+#[test]
 fn cogging_is_measured_once_and_cancelled_far_from_there() {
     let machine = MILL
         .replace("load = 0.1", "")
