@@ -11,4 +11,5 @@ mod lines;
 mod random;
 mod requests;
 mod shop;
+mod stages;
 mod tool_change;
