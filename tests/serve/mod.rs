@@ -5,5 +5,6 @@
 mod api;
 mod clients;
 mod commands;
+mod grbl;
 mod guards;
 mod rig;

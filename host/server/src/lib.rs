@@ -5,6 +5,7 @@
 //! each may send. `docs/serve.md` describes them.
 
 mod client;
+mod grbl;
 mod http;
 mod hub;
 mod limits;

@@ -1,7 +1,7 @@
 //! Starting every face of a controller, and ending them safely.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -10,6 +10,7 @@ use tokio::runtime::Runtime;
 use truefeed_controller::{Controller, Keeping, Unfinished};
 use truefeed_files::{AtomicFile, Problem};
 
+use crate::grbl::Port;
 use crate::hub::{Hub, telemetry};
 use crate::{Token, http, limits};
 
@@ -67,6 +68,7 @@ pub struct Server {
     hub: Arc<Hub>,
     address: SocketAddr,
     runtime: Runtime,
+    grbl_ports: Vec<Port>,
     recorder: JoinHandle<Vec<Problem>>,
 }
 
@@ -93,8 +95,22 @@ impl Server {
             hub,
             address,
             runtime,
+            grbl_ports: Vec::new(),
             recorder,
         })
+    }
+
+    /// Serves grbl senders on TCP, and gives the address. Whoever can reach that can drive.
+    pub fn serve_grbl_tcp(&mut self, address: SocketAddr) -> Result<SocketAddr, Problem> {
+        let (port, address) = Port::tcp(address, self.hub.clone())?;
+        self.grbl_ports.push(port);
+        Ok(address)
+    }
+
+    /// Serves a grbl sender on a pseudo-terminal, to which `link` becomes a symbolic link.
+    pub fn serve_grbl_pty(&mut self, link: &Path) -> Result<(), Problem> {
+        self.grbl_ports.push(Port::pty(link, self.hub.clone())?);
+        Ok(())
     }
 
     /// The page's link, with the token, as it is on this computer.
@@ -114,6 +130,7 @@ impl Server {
         let (hub, controller) = (&self.hub, &self.hub.controller);
         hub.seat.close();
         let stopped = controller.stop().wait();
+        drop(self.grbl_ports);
         // The trace ends at rest, and the job's offsets are saved.
         let (tick, since) = (controller.status().frame.tick, Instant::now());
         let is_behind = || stopped.is_ok() && hub.ring.last_tick() <= tick || hub.has_job();

@@ -36,6 +36,14 @@ pub struct Args {
     #[arg(long, value_name = "HOST:PORT", value_parser = address)]
     listen: Option<SocketAddr>,
 
+    /// Serve grbl senders on TCP, with no password. Port 0 picks a free one [default: off]
+    #[arg(long, value_name = "HOST:PORT", value_parser = address)]
+    grbl_tcp: Option<SocketAddr>,
+
+    /// Serve a grbl sender on a pseudo-terminal, and make this path a link to it [default: off]
+    #[arg(long, value_name = "LINK")]
+    grbl_pty: Option<PathBuf>,
+
     /// A name that it may be reached by, beside localhost and its address
     #[arg(long, value_name = "NAME", value_parser = host_name)]
     allow_host: Vec<String>,
@@ -87,14 +95,23 @@ impl Args {
         };
         let controller = device.start(machine, wishes)?;
         warnings.extend_from_slice(controller.warnings());
-        let server = Server::start(controller, listener, settings, trace)?;
+        let mut server = Server::start(controller, listener, settings, trace)?;
+        let grbl_tcp = match self.serve_grbl(&mut server) {
+            Ok(address) => address,
+            Err(problem) => return Err([vec![problem], server.stop()].concat().into()),
+        };
+        warnings.extend(grbl_tcp.and_then(grbl_exposure));
         let url = server.url();
         let note = Note::leave(device, &url).map_err(|problem| warnings.push(problem));
-        let ready = Outcome::new(json!({ "url": url, "grbl_tcp": null }))
+        let ready = Outcome::new(json!({ "url": url, "grbl_tcp": grbl_tcp }))
             .line(format!(
                 "Serving {device}. Open this link, and keep it to yourself:"
             ))
-            .line(format!("  {url}"))
+            .line(format!("  {url}"));
+        let link = self.grbl_pty.iter().map(|link| link.display().to_string());
+        let places = link.chain(grbl_tcp.map(|address| address.to_string()));
+        let ready = places
+            .fold(ready, |ready, at| ready.line(format!("grbl senders: {at}")))
             .line("Ctrl-C stops the machine and ends.");
         console::announce(ready.warn(warnings), self.json);
 
@@ -104,6 +121,13 @@ impl Args {
         let problems = server.stop();
         drop(note);
         Ok(Outcome::announced().with_problems(problems))
+    }
+
+    fn serve_grbl(&self, server: &mut Server) -> Result<Option<SocketAddr>, Problem> {
+        if let Some(link) = &self.grbl_pty {
+            server.serve_grbl_pty(link)?;
+        }
+        (self.grbl_tcp.map(|it| server.serve_grbl_tcp(it))).transpose()
     }
 
     /// With the folder of programs, if that is to last only as long as the server.
@@ -162,6 +186,12 @@ fn host_name(text: &str) -> Result<String, &'static str> {
 fn exposure(address: SocketAddr) -> Option<Problem> {
     let cause = format!("other computers can reach {address}, and the token crosses unencrypted");
     let cure = "unless you trust the whole network, listen on 127.0.0.1 and use an SSH tunnel";
+    (!address.ip().is_loopback()).then(|| Problem::warning(cause).with_cure(cure))
+}
+
+fn grbl_exposure(address: SocketAddr) -> Option<Problem> {
+    let cause = format!("whoever can reach {address} can move the machine, with no password");
+    let cure = "give --grbl-tcp 127.0.0.1, and use an SSH tunnel";
     (!address.ip().is_loopback()).then(|| Problem::warning(cause).with_cure(cure))
 }
 

@@ -1,5 +1,6 @@
 //! What every face of one server shares.
 
+mod grbl;
 mod jobs;
 mod log;
 mod seat;
