@@ -5,6 +5,7 @@ mod lens;
 mod marking;
 mod sky;
 mod throughput;
+mod tuning;
 
 use std::ops::Range;
 

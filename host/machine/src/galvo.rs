@@ -1,10 +1,12 @@
 //! `[galvo]` and its tables.
 
+mod amend;
 mod lens;
 mod truth;
 
 use std::sync::Arc;
 
+pub use amend::ScannerAmendment;
 pub use lens::Geometry;
 pub use truefeed_control::galvo::Lens;
 use truefeed_driver::galvo::{Deflector, GalvoSetup, Head, Resonance};

@@ -15,6 +15,7 @@ mod lab;
 mod linear;
 mod motion;
 mod recording;
+mod scanner;
 mod scope;
 #[doc(hidden)] // The command line tells of the other experiments in the same way.
 pub mod tell;
@@ -30,4 +31,5 @@ pub use linear::{Friction, Margin, Margins, Mode, Plant, Reading};
 pub use motion::Bounds;
 pub use recording::Identified;
 pub use rustfft::num_complex::Complex64;
+pub use scanner::ScannerTuning;
 pub use scope::{Channel, Condition, Scope};

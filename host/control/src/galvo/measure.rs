@@ -1,7 +1,7 @@
 //! A mirror's constants, from a record of its voltage and its sensor.
 //!
 //! The fit is to the record's spectrum, in which the sensor's noise is alike at every frequency.
-//! The record need not end as it began: two more unknowns take up the difference.
+//! The record need not end as it began: more unknowns take up the difference.
 
 use std::f64::consts::TAU;
 
@@ -51,7 +51,8 @@ struct Bin {
 }
 
 /// The unknowns, each at about unit scale: the logarithms of the peak acceleration, the drag, the
-/// spring, the lag, the two terms for the record's ends, and a resonance's logarithm and damping.
+/// spring, the lag, the two terms for the record's ends, and a resonance's logarithm, damping and
+/// own two such terms.
 struct Guess<'a> {
     at: &'a [f64],
     /// The record's lowest frequency, and the size of its position there.
@@ -63,14 +64,19 @@ impl Guess<'_> {
     /// The response to the voltage, and what the record's ends add to the position.
     fn parts(&self, p: Complex64) -> [Complex64; 2] {
         let (at, slow) = (self.at, p / self.omega);
-        let mut body = (slow * slow + at[1] * slow + at[2]).inv();
-        if let [omega, damping] = at[6..] {
-            let fast = p / omega.exp();
-            body *= (1.0 + 2.0 * damping * fast) / (1.0 + 2.0 * damping * fast + fast * fast);
-        }
+        let body = (slow * slow + at[1] * slow + at[2]).inv();
         let held = (1.0 - (-p).exp()) / p;
-        let drive = at[0].exp() / self.omega.powi(2) * held / (1.0 + at[3] * p);
-        [body * drive, body * (at[4] + at[5] * slow) * self.size]
+        let mut response = body * at[0].exp() / self.omega.powi(2) * held / (1.0 + at[3] * p);
+        // A sum over samples has half a sample more of a step than an integral has.
+        let sampled = at[5] * self.omega * (0.5 + p / 12.0);
+        let mut ends = (body * (at[4] + at[5] * slow) + sampled) * self.size;
+        if let [omega, damping, first, second] = at[6..] {
+            let (omega, fast) = (omega.exp(), p / omega.exp());
+            let mode = (1.0 + 2.0 * damping * fast + fast * fast).inv();
+            response *= (1.0 + 2.0 * damping * fast) * mode;
+            ends += (first + second * fast) * mode / omega;
+        }
+        [response, ends]
     }
 
     fn misses(&self, bins: &[Bin]) -> Vec<f64> {
@@ -127,10 +133,18 @@ pub fn measure(
         wide,
         band.map(f64::ln),
         [0.001, 0.9],
+        wide,
+        wide,
     ];
     let start = rigid_guess(&bins[..LOW_BINS], omega, size).ok_or(failure)?;
     let steps = ((band[1] / band[0]).ln() / SEARCH_STEP.ln()) as i32;
-    let with_mode = |n: i32| [&start[..], &[(band[0] * SEARCH_STEP.powi(n)).ln(), 0.05]].concat();
+    let with_mode = |n: i32| {
+        [
+            &start[..],
+            &[(band[0] * SEARCH_STEP.powi(n)).ln(), 0.05, 0.0, 0.0],
+        ]
+        .concat()
+    };
     let guesses = (0..=steps).map(with_mode).map(|at| (cost(&at), at));
     let (_, guess) = guesses.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(failure)?;
     let [rigid, flexible] = [start.clone(), guess]

@@ -16,6 +16,7 @@ use crate::{console, numbers};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   truefeed tune --axis x --report x.html
+  truefeed tune --machine marker.toml --axis x --write   # both mirrors of a galvo
   truefeed tune --machine router.toml --device 0000:03:00.0 --axis x --distance 15 --write")]
 pub struct Args {
     #[command(flatten)]
@@ -48,6 +49,9 @@ impl Args {
         let target = self.axis.target(&rig);
         let file = self.rig.machine.file().filter(|_| self.write);
         file.map_or(Ok(()), check_writable)?;
+        if rig.controller.machine().is_mirror(target.axis) {
+            return super::scanner::tune(&self.rig, rig, target.distance, self.effort, file);
+        }
         let (is_real, rate_hz) = (
             self.rig.device.device.is_real(),
             rig.controller.machine().rate_hz,
