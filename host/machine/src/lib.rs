@@ -45,7 +45,7 @@ pub use axis::Axis;
 pub use cogging::CoggingTable;
 pub use dialect::Dialect;
 pub use drive::Drive;
-pub use galvo::{Geometry, Lens, Marker, TrueScanner};
+pub use galvo::{Geometry, Lens, Marker, ScannerAmendment, TrueScanner};
 pub use homing::Homing;
 pub use inputs::Inputs;
 pub use kinematics::Kinematics;

@@ -106,6 +106,12 @@ impl<'a> Lab<'a> {
         })
     }
 
+    /// Measures a galvo's mirrors within `distance` of the middle of their field, with about
+    /// `effort` of full voltage, and then tries jumps. Their drives are left off.
+    pub fn tune_scanner(self, distance: f64, effort: f64) -> Pending<crate::ScannerTuning> {
+        crate::ScannerTuning::measure(self.0, distance, effort)
+    }
+
     /// See [`Bench::ballbar`]. The machine must be homed.
     pub fn ballbar(self, plane: Plane, radius: f64, feed: f64) -> Pending<Ballbar> {
         self.0.experiment(async move |station| {

@@ -3,6 +3,7 @@
 pub mod ballbar;
 pub mod bode;
 pub mod identify;
+mod scanner;
 pub mod scope;
 pub mod step;
 pub mod tune;
