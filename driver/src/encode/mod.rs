@@ -146,7 +146,7 @@ impl Encoder {
 
     pub fn push(&mut self, segment: &Segment) -> Result<(), Error> {
         let end = check::follows(self.last.as_ref(), segment, &self.units)?;
-        self.spare_brakes(segment.line)?;
+        self.spare_own_outputs(segment.line)?;
         let place = self.place(segment.line) | self.overrides(segment);
         if pass::is_in_pass(segment.feed) {
             let kind = |feed: Feed| (feed.is_locked(), feed.is_tap());
@@ -170,7 +170,7 @@ impl Encoder {
     }
 
     pub fn end(&mut self) -> Result<(), Error> {
-        self.spare_brakes(self.line)?;
+        self.spare_own_outputs(self.line)?;
         self.close()?;
         match self.last {
             Some(state) if self.outputs_changed => self.rest_at(state.position),
@@ -231,7 +231,7 @@ impl Encoder {
     }
 
     /// The card would ignore a record that switched a brake's output, or that of the laser's pulses.
-    fn spare_brakes(&self, line: u32) -> Result<(), Error> {
+    fn spare_own_outputs(&self, line: u32) -> Result<(), Error> {
         let pulsed = self.setup.wiring.pulses.map(|pulses| pulses.output);
         if let Some(pin) = pulsed.filter(|pin| self.outputs.digital >> pin & 1 == 1) {
             let cause = format!("switches output {pin}, which carries the pulses; use another");
