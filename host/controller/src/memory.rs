@@ -59,7 +59,9 @@ pub fn settings_for(machine: &Machine) -> Result<Settings, Problem> {
     }
     settings.blend_tolerance = machine.blend_tolerance;
     settings.ignored_m_codes = dialect.ignored_m_codes.clone();
-    settings.brake_outputs = machine.setup().brake_outputs();
+    let setup = machine.setup();
+    let pulses = setup.wiring.pulses.map_or(0, |pulses| 1 << pulses.output);
+    settings.card_outputs = setup.brake_outputs() | pulses;
     settings.lathe = dialect.lathe;
     settings.laser = machine.spindle.laser;
     settings.subroutine_folders = Vec::from_iter(dialect.subroutines.clone());

@@ -47,8 +47,8 @@ pub struct Settings {
     pub travel: [Option<[f64; 2]>; AXES],
     /// How many digital inputs M66 can read.
     pub inputs: u8,
-    /// The digital outputs that are brakes, one bit each. M62 to M65 may not name them.
-    pub brake_outputs: u8,
+    /// The digital outputs that only the card may switch, one bit each: brakes and laser pulses.
+    pub card_outputs: u8,
     /// The five-axis table that M428 brings into force.
     pub rotary_table: Option<RotaryTable>,
     /// The rotary axes on which an absolute rapid goes the short way.
@@ -92,7 +92,7 @@ impl Default for Settings {
             surface_speed_limit_rpm: 2000.0,
             travel: [None; AXES],
             inputs: 8,
-            brake_outputs: 0,
+            card_outputs: 0,
             rotary_table: None,
             wraps: [false; AXES],
         }

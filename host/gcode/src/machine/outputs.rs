@@ -92,9 +92,9 @@ impl Machine {
             let cause = format!("M{code} needs the number of an output");
             return Err(block.m_error(MGroup::Digital, cause, "give one of P0 to P7"));
         };
-        if self.settings.brake_outputs & bit != 0 {
+        if self.settings.card_outputs & bit != 0 {
             let cause = format!(
-                "output {} opens a brake, which only the card may do",
+                "output {} opens a brake or fires a laser's pulses, which only the card may do",
                 bit.ilog2()
             );
             return Err(block.m_error(MGroup::Digital, cause, "use another output"));
