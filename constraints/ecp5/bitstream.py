@@ -37,7 +37,13 @@ synth_ecp5 -nowidelut -top {CARD} -run map_cells: -json card.json
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="./dev bitstream", description=__doc__)
     add = parser.add_argument
-    add("pin_out", nargs="?", default="mill", metavar="PIN-OUT", help="of docs/pin-outs.md")
+    add(
+        "pin_out",
+        nargs="?",
+        default="mill",
+        metavar="PIN-OUT",
+        help="of docs/pin-outs.md",
+    )
     add("--address", type=host_address, help="the card's IPv4 address at power-up")
     add("--receive-delay", type=int, default=80, metavar="TAPS", help="0 to 127")
     add("--phy-address", type=int, default=0, metavar="N", help="on MDIO, 0 to 31")

@@ -24,7 +24,7 @@ OUTPUTS = "{ kind = 'pwm', pwm_hz = 4000 }", "{ kind = 'dac' }", "{ kind = 'step
 MOTORS = ("pwm", "quadrature"), ("dac", "quadrature"), ({"step": 1000}, "none")
 
 
-def verilate(source, name, optimise):
+def verilate(source, name, optimise, defines=""):
     """Builds the library that the test bed loads."""
     folder = WORK / name
     folder.mkdir(parents=True, exist_ok=True)
@@ -32,7 +32,8 @@ def verilate(source, name, optimise):
         *("verilator", "--cc", "--exe", "--build", "-O3", "--Mdir", folder),
         *("--top-module", "truefeed_ethernet_card", "-Wno-UNOPTFLAT"),
         *("--output-split", "0", "-MAKEFLAGS", f"OPT_FAST=-O{optimise}"),
-        *("-CFLAGS", "-fPIC -DETHERNET", "-LDFLAGS", "-shared", "-o", "card.so"),
+        *("-CFLAGS", f"-fPIC -DETHERNET {defines}"),
+        *("-LDFLAGS", "-shared", "-o", "card.so"),
         *(source, ROOT / "sim" / "testbed" / "card.cpp"),
     ]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
@@ -58,7 +59,7 @@ def machine_file(axes=3, keys="", heartbeat_s=0.5):
 class Bed:
     """A card that has just been powered up. Its files are in `folder`."""
 
-    def __init__(self, library, folder, clock_hz=CLOCK_HZ):
+    def __init__(self, library, folder, clock_hz=CLOCK_HZ, axes=None):
         assert ip("-o address") == "", (
             "these tests need a network namespace of their own"
         )
@@ -76,11 +77,12 @@ class Bed:
             text=True,
         )
         os.close(tap)
-        axes = [
-            {"drive": drive, "encoder": encoder, "counts_per_unit": 1000}
-            for drive, encoder in MOTORS
-        ]
-        axes[0]["home_below"] = -3
+        if axes is None:
+            axes = [
+                {"drive": drive, "encoder": encoder, "counts_per_unit": 1000}
+                for drive, encoder in MOTORS
+            ]
+            axes[0]["home_below"] = -3
         card = {"clock_hz": clock_hz, "address": CARD, "capture": str(self.capture)}
         self.order("power_up", axes=axes, **card)
         self.write("machine.toml", machine_file())

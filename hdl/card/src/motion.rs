@@ -201,11 +201,12 @@ impl<const GALVO: usize, const STAGE: usize> Logic for Motion<GALVO, STAGE> {
             self.stage[s].remaining.next = self.pins.remaining.val();
             self.stage[s].fresh.next = self.core.done.val();
             self.stage[s].enable.next = self.core.enable.val().get_bits::<2>(0);
-            for axis in 0..2 {
-                self.stage[s].effort[axis].next = self.core.effort[axis].val().get_bits::<18>(6);
-                self.pins.interpolated[axis].next = self.stage[s].count[axis].val();
-                self.pins.interpolated_flaw[axis].next = self.stage[s].flaw[axis].val();
-            }
+            self.stage[s].effort_x.next = self.core.effort[0].val().get_bits::<18>(6);
+            self.pins.interpolated[0].next = self.stage[s].count_x.val();
+            self.pins.interpolated_flaw[0].next = self.stage[s].flaw_x.val();
+            self.stage[s].effort_y.next = self.core.effort[1].val().get_bits::<18>(6);
+            self.pins.interpolated[1].next = self.stage[s].count_y.val();
+            self.pins.interpolated_flaw[1].next = self.stage[s].flaw_y.val();
             self.stage[s].pin.sincos_sine.next = self.stage_pin.sincos_sine.val();
             self.stage[s].pin.sincos_cosine.next = self.stage_pin.sincos_cosine.val();
             self.stage_pin.sincos_select_n.next = self.stage[s].pin.sincos_select_n.val();

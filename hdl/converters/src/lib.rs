@@ -11,6 +11,7 @@
 mod ad7380;
 mod galvo;
 mod ltc2642;
+mod scale;
 mod sincos;
 mod stage;
 mod word;

@@ -11,6 +11,12 @@ packed! {
     }
 }
 
+/// The copy of `register` that belongs to `axis`.
+pub(crate) fn of_axis(register: Register, axis: usize) -> Register {
+    let offset = pins::offset(register, axis);
+    Register { offset, ..register }
+}
+
 /// Corrects each sample, finds its angle, and adds the turn since the last one to the count.
 ///
 /// ```text
@@ -76,10 +82,6 @@ impl SinCos {
 
     /// The interpolator of `axis`.
     pub fn new(axis: usize) -> Self {
-        let of_axis = |register: Register| Register {
-            offset: pins::offset(register, axis),
-            ..register
-        };
         Self {
             clock: Signal::default(),
             write: Signal::default(),
@@ -89,11 +91,11 @@ impl SinCos {
             cosine: Signal::default(),
             count: Signal::default(),
             flaw: Signal::default(),
-            offsets: of_axis(pins::SINCOS_OFFSETS).into(),
-            gain: of_axis(pins::SINCOS_GAIN).into(),
-            skew: of_axis(pins::SINCOS_SKEW).into(),
-            period: of_axis(pins::SINCOS_PERIOD).into(),
-            weakest: of_axis(pins::SINCOS_WEAKEST).into(),
+            offsets: of_axis(pins::SINCOS_OFFSETS, axis).into(),
+            gain: of_axis(pins::SINCOS_GAIN, axis).into(),
+            skew: of_axis(pins::SINCOS_SKEW, axis).into(),
+            period: of_axis(pins::SINCOS_PERIOD, axis).into(),
+            weakest: of_axis(pins::SINCOS_WEAKEST, axis).into(),
             offset: Signal::default(),
             centred_sine: DFF::default(),
             centred_cosine: DFF::default(),

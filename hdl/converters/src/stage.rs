@@ -1,14 +1,12 @@
 //! The converters of a stage's X and Y: a sin/cos encoder and a fast DAC for each.
 
-use crate::{Ad7380, Ltc2642, SinCos};
-use truefeed_abi::Register;
-use truefeed_abi::registers::pins::{self, Output, SINCOS_LEAD_CLOCKS, interface};
+use crate::Ltc2642;
+use crate::scale::Scale;
+use crate::sincos::of_axis;
+use truefeed_abi::registers::pins::{self, Output, interface};
 use truefeed_hdl_blocks::prelude::*;
 
-const _: () = assert!(interface::OUTPUT.at == 0 && pins::SINCOS_PACE_CLOCKS == 1 << 7);
-
-/// From the match of `remaining` to the ADC's `start`, and from the count to the core.
-const SPARE_CLOCKS: usize = 1 + 1;
+const _: () = assert!(interface::OUTPUT.at == 0);
 
 /// The signals that leave the FPGA. Bit `n` of a vector belongs to axis `n`.
 #[derive(LogicInterface, Default)]
@@ -34,9 +32,6 @@ pub struct StagePins {
 }
 
 /// An AD7380 and an LTC2642 for each axis.
-///
-/// An ADC samples every 128 clocks, counted back from `FRAME_LEAD` before the tick. So the count
-/// that a tick takes is always equally old, and a slow tick loses no period.
 #[derive(LogicBlock)]
 pub struct StageConverters {
     /// The card's clock.
@@ -53,30 +48,31 @@ pub struct StageConverters {
     pub fresh: Signal<In, Bit>,
     /// The drives that are on.
     pub enable: Signal<In, Bits<2>>,
-    /// Signed, with 17 fraction bits.
-    pub effort: [Signal<In, Bits<18>>; 2],
-    /// The encoders' wrapping counts.
-    pub count: [Signal<Out, Bits<32>>; 2],
-    /// One clock for each flaw in them.
-    pub flaw: [Signal<Out, Bit>; 2],
+    /// X's, signed, with 17 fraction bits.
+    pub effort_x: Signal<In, Bits<18>>,
+    /// Y's.
+    pub effort_y: Signal<In, Bits<18>>,
+    /// X's wrapping count.
+    pub count_x: Signal<Out, Bits<32>>,
+    /// Y's.
+    pub count_y: Signal<Out, Bits<32>>,
+    /// One clock for each flaw in X's count.
+    pub flaw_x: Signal<Out, Bit>,
+    /// Y's.
+    pub flaw_y: Signal<Out, Bit>,
     /// The parts.
     pub pin: StagePins,
-    adcs: [Ad7380; 2],
-    encoders: [SinCos; 2],
+    scales: [Scale; 2],
     dacs: Ltc2642<2>,
     bus: DFF<Write>,
-    leads: [Setting<7>; 2],
     outputs: [Setting<3>; 2],
-    starting: [DFF<Bit>; 2],
     driving: [DFF<Bit>; 2],
     values: [DFF<Bits<18>>; 2],
     updating: DFF<Bit>,
     reading: DFF<Address>,
     asked: [DFF<Bit>; 2],
     answer: DFF<Bits<32>>,
-    sine: Signal<Local, Bits<16>>,
-    cosine: Signal<Local, Bits<16>>,
-    data: Signal<Local, Bits<2>>,
+    effort: [Signal<Local, Bits<18>>; 2],
     selects: Signal<Local, Bits<2>>,
     clocks: Signal<Local, Bits<2>>,
     commands: Signal<Local, Bits<2>>,
@@ -87,19 +83,12 @@ pub struct StageConverters {
 }
 
 impl StageConverters {
-    /// The block for a clock of 50 to 100 MHz, with `pad_clocks` as for [`Ad7380::new`].
+    /// The block for a clock of 50 to 100 MHz, with `pad_clocks` as for [`Ad7380::new`](crate::Ad7380::new).
     ///
     /// # Panics
     /// If a count would take longer than the driver allows.
     pub fn new(clock_hz: u32, pad_clocks: usize) -> Self {
-        let latency = Ad7380::latency(clock_hz, pad_clocks) + SinCos::LATENCY + SPARE_CLOCKS;
-        assert!(latency <= SINCOS_LEAD_CLOCKS as usize, "{latency} clocks");
-        let of_axes = |register: Register| {
-            [0, 1].map(|axis| Register {
-                offset: pins::offset(register, axis),
-                ..register
-            })
-        };
+        let of_axes = |register| [0, 1].map(|axis| of_axis(register, axis));
         Self {
             clock: Signal::default(),
             write: Signal::default(),
@@ -108,26 +97,24 @@ impl StageConverters {
             remaining: Signal::default(),
             fresh: Signal::default(),
             enable: Signal::default(),
-            effort: Default::default(),
-            count: Default::default(),
-            flaw: Default::default(),
+            effort_x: Signal::default(),
+            effort_y: Signal::default(),
+            count_x: Signal::default(),
+            count_y: Signal::default(),
+            flaw_x: Signal::default(),
+            flaw_y: Signal::default(),
             pin: StagePins::default(),
-            adcs: [0, 1].map(|_| Ad7380::new(clock_hz, pad_clocks)),
-            encoders: [0, 1].map(SinCos::new),
+            scales: [0, 1].map(|axis| Scale::new(axis, clock_hz, pad_clocks)),
             dacs: Ltc2642::new(clock_hz),
             bus: DFF::default(),
-            leads: of_axes(pins::FRAME_LEAD).map(Setting::from),
             outputs: of_axes(pins::INTERFACE).map(Setting::from),
-            starting: Default::default(),
             driving: Default::default(),
             values: Default::default(),
             updating: DFF::default(),
             reading: DFF::default(),
             asked: Default::default(),
             answer: DFF::default(),
-            sine: Signal::default(),
-            cosine: Signal::default(),
-            data: Signal::default(),
+            effort: Default::default(),
             selects: Signal::default(),
             clocks: Signal::default(),
             commands: Signal::default(),
@@ -149,43 +136,25 @@ impl Logic for StageConverters {
         self.dacs.update.next = self.updating.q.val();
         self.dacs.enable.next = self.driving[0].q.val() || self.driving[1].q.val();
 
-        self.sine.next = 0.into();
-        self.cosine.next = 0.into();
+        self.effort[0].next = self.effort_x.val();
+        self.effort[1].next = self.effort_y.val();
+        self.answer.d.next = 0.into();
         self.selects.next = 0.into();
         self.clocks.next = 0.into();
         self.commands.next = 0.into();
         self.dac_data.next = 0.into();
         for i in 0..2 {
-            self.leads[i].clock.next = self.clock.val();
-            self.leads[i].write.next = self.bus.q.val();
-            self.starting[i].clock.next = self.clock.val();
-            self.starting[i].d.next =
-                self.remaining.val().get_bits::<7>(0) == self.leads[i].value.val();
-            self.adcs[i].clock.next = self.clock.val();
-            self.adcs[i].start.next = self.starting[i].q.val();
-            self.data.next = 0.into();
-            if self.pin.sincos_sine.val().get_bit(i) {
-                self.data.next = 1.into();
-            }
-            self.adcs[i].data.next = self.data.val();
-            if self.pin.sincos_cosine.val().get_bit(i) {
-                self.adcs[i].data.next = self.data.val() | 2;
-            }
-
-            self.encoders[i].clock.next = self.clock.val();
-            self.encoders[i].write.next = self.bus.q.val();
-            self.encoders[i].enable.next = self.enable.val().get_bit(i);
-            self.encoders[i].fresh.next = self.adcs[i].fresh.val();
-            self.encoders[i].sine.next = self.adcs[i].reading[0].val();
-            self.encoders[i].cosine.next = self.adcs[i].reading[1].val();
-            self.count[i].next = self.encoders[i].count.val();
-            self.flaw[i].next = self.encoders[i].flaw.val();
+            self.scales[i].clock.next = self.clock.val();
+            self.scales[i].write.next = self.bus.q.val();
+            self.scales[i].remaining.next = self.remaining.val();
+            self.scales[i].enable.next = self.enable.val().get_bit(i);
+            self.scales[i].sine.next = self.pin.sincos_sine.val().get_bit(i);
+            self.scales[i].cosine.next = self.pin.sincos_cosine.val().get_bit(i);
 
             self.asked[i].clock.next = self.clock.val();
             self.asked[i].d.next = self.reading.q.val() == self.signals_at[i].val();
             if self.asked[i].q.val() {
-                self.sine.next = self.adcs[i].reading[0].val();
-                self.cosine.next = self.adcs[i].reading[1].val();
+                self.answer.d.next = self.scales[i].signals.val();
             }
 
             self.outputs[i].clock.next = self.clock.val();
@@ -200,13 +169,13 @@ impl Logic for StageConverters {
             }
             self.dacs.value[i].next = self.values[i].q.val();
 
-            if self.adcs[i].select_n.val() {
+            if self.scales[i].select_n.val() {
                 self.selects.next = self.selects.val() | self.bit[i].val();
             }
-            if self.adcs[i].serial_clock.val() {
+            if self.scales[i].serial_clock.val() {
                 self.clocks.next = self.clocks.val() | self.bit[i].val();
             }
-            if self.adcs[i].command.val() {
+            if self.scales[i].command.val() {
                 self.commands.next = self.commands.val() | self.bit[i].val();
             }
             if self.dacs.data[i].val() {
@@ -214,8 +183,10 @@ impl Logic for StageConverters {
             }
         }
 
-        self.answer.d.next =
-            (bit_cast::<32, 16>(self.cosine.val()) << 16) | bit_cast::<32, 16>(self.sine.val());
+        self.count_x.next = self.scales[0].count.val();
+        self.count_y.next = self.scales[1].count.val();
+        self.flaw_x.next = self.scales[0].flaw.val();
+        self.flaw_y.next = self.scales[1].flaw.val();
         self.read_data.next = self.answer.q.val();
         self.pin.sincos_select_n.next = self.selects.val();
         self.pin.sincos_clock.next = self.clocks.val();

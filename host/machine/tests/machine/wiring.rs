@@ -181,6 +181,20 @@ fn a_slow_interface_gets_the_least_divisor_that_suits_both_boards() {
 }
 
 #[test]
+fn a_divided_axis_has_the_gains_of_its_own_rate_less_its_encoders_delay() {
+    let gains = |rate_hz, keys: &str| {
+        let text = file(rate_hz, keys).replace("counts_per_unit = 1000", "counts_per_unit = 1e4");
+        let setup = parse(&text).setup();
+        setup.axes[0].as_ref().unwrap().regulator
+    };
+    let pwm = "output = { kind = 'pwm', pwm_hz = 1000 }";
+    assert_eq!(gains(1e6, pwm), gains(1e3, pwm));
+    assert_ne!(gains(1e6, pwm), gains(1e6, ""));
+    let ssi = format!("{SSI}, clock_hz = 5e4 }}\ndivisor = 1000");
+    assert!(gains(1e6, &ssi).kd < 0.9 * gains(1e6, pwm).kd);
+}
+
+#[test]
 fn a_frame_that_spans_ticks_ends_just_before_its_loop_runs() {
     let setup = parse(&file(1e6, &format!("{SSI} }}"))).setup();
     let registers = PinRegisters::new(&setup, 125e6).unwrap();
