@@ -17,6 +17,7 @@
 mod amend;
 mod axis;
 mod cogging;
+mod correction;
 mod dialect;
 mod drive;
 mod forces;
@@ -43,6 +44,7 @@ mod wiring;
 pub use amend::{Amendment, Revision};
 pub use axis::Axis;
 pub use cogging::CoggingTable;
+pub use correction::Correction;
 pub use dialect::Dialect;
 pub use drive::Drive;
 pub use galvo::{Geometry, Lens, Marker, ScannerAmendment, TrueScanner};
