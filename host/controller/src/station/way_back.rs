@@ -2,7 +2,7 @@
 //!
 //! Only the operator knows where the work and the clamps are, so it is the way that the jogs went.
 
-use truefeed_path::{AXES, Point};
+use truefeed_path::{AXES, Point, distance};
 
 /// Points this near are one, in mm or degrees.
 const NEAR: f64 = 1e-6;
@@ -31,7 +31,7 @@ impl WayBack {
         if self
             .0
             .last()
-            .is_none_or(|&last| distance(last, point) > NEAR)
+            .is_none_or(|last| distance(last, &point) > NEAR)
         {
             self.0.push(point);
         }
@@ -54,8 +54,8 @@ impl WayBack {
     /// Where to go next, and whether that is the last move, of at most `approach`.
     pub fn next(&mut self, approach: f64) -> Option<(Point, bool)> {
         match self.0[..] {
-            [place, from] if distance(place, from) > approach + NEAR => {
-                let share = approach / distance(place, from);
+            [place, from] if distance(&place, &from) > approach + NEAR => {
+                let share = approach / distance(&place, &from);
                 let point = std::array::from_fn(|n| place[n] + share * (from[n] - place[n]));
                 self.0[1] = point;
                 Some((point, false))
@@ -69,19 +69,13 @@ impl WayBack {
     }
 }
 
-fn distance(a: Point, b: Point) -> f64 {
-    (0..AXES).fold(0.0, |sum, axis| (a[axis] - b[axis]).hypot(sum))
-}
-
 fn is_in_line(from: Point, over: Point, to: Point) -> bool {
     let along: f64 = (0..AXES)
         .map(|n| (to[n] - from[n]) * (over[n] - from[n]))
         .sum();
-    let share = along / distance(from, over).powi(2);
-    distance(
-        to,
-        std::array::from_fn(|n| from[n] + share * (over[n] - from[n])),
-    ) <= NEAR
+    let share = along / distance(&from, &over).powi(2);
+    let nearest: Point = std::array::from_fn(|n| from[n] + share * (over[n] - from[n]));
+    distance(&to, &nearest) <= NEAR
 }
 
 #[cfg(test)]
