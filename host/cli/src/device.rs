@@ -45,6 +45,8 @@ pub struct Wishes {
     pub chuck: Option<Chuck>,
     /// And tells this where it truly is.
     pub witness: Option<Witness>,
+    /// And this where its laser's pulses fall.
+    pub pulses: Option<truefeed_sim::PulseLog>,
 }
 
 impl Device {
@@ -129,6 +131,9 @@ impl Device {
             }
             if let Some(witness) = &wishes.witness {
                 simulator.set_witness(witness.clone());
+            }
+            if let Some((log, pulses)) = wishes.pulses.clone().zip(machine.wiring.pulses) {
+                simulator.log_pulses(pulses.output, log);
             }
             simulator
         };
