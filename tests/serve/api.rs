@@ -174,6 +174,20 @@ fn offsets_and_tools_are_in_millimetres_whatever_the_modes_and_are_kept() {
 }
 
 #[test]
+fn tuning_out_of_range_is_refused_before_anything_moves() {
+    let server = Server::start(&[]);
+    for (key, value) in [("distance", 0), ("effort", 2), ("passes", 1)] {
+        let mut request = json!({ "axis": "x", "distance": 5 });
+        request[key] = value.into();
+        server.post("tune", request).assert_refused(422, key);
+    }
+    server
+        .post("tune/keep", json!({}))
+        .assert_refused(422, "no gains");
+    assert_eq!(server.get("status")["state"], "off");
+}
+
+#[test]
 fn a_malformed_request_is_refused_with_its_cause() {
     let server = Server::start(&[]);
     let bodies = [

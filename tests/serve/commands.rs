@@ -3,10 +3,11 @@
 use std::os::unix::fs::PermissionsExt;
 
 use rustix::process::{Pid, Signal, kill_process};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::rig::{ENDLESS, Server, column};
 use crate::support::{Scratch, assert_near, assert_refused, command, json, truefeed};
+use crate::tmux::Tmux;
 
 #[test]
 fn commands_that_name_a_served_device_work_through_its_server() {
@@ -128,4 +129,62 @@ fn ctrl_c_brakes_the_servers_job() {
         (Some(1), Some(1))
     );
     assert_eq!(server.get("status")["state"], "idle");
+}
+
+#[test]
+fn the_monitor_drives_a_server_and_watches_another_clients_job() {
+    let server = Server::start(&[]);
+    let tmux = Tmux::start(&["monitor", "--device", &server.url]);
+    assert!(
+        !tmux
+            .expect(&["DRIVES OFF", "X 0.0000"])
+            .contains(&server.token)
+    );
+    tmux.press(&["Right"]);
+    tmux.expect(&["READY", "X 0.1000 0.1000"]);
+    tmux.type_line(":M0");
+    tmux.expect(&["WAITING", "Press Enter"]);
+    tmux.press(&["Escape"]);
+    tmux.expect(&["READY"]);
+
+    server.upload("long.nc", format!("{ENDLESS}\nM2"));
+    let start = || {
+        server
+            .post("job?client=page", json!({ "program": "long.nc" }))
+            .ok()
+    };
+    start();
+    server
+        .post("override?client=page", json!({ "feed": 0.5 }))
+        .ok();
+    tmux.expect(&[
+        "RUNNING",
+        "In control: page",
+        "override 50%",
+        "% of 6 min 40 s",
+    ]);
+    tmux.press(&["+"]);
+    tmux.expect(&["another client drives"]);
+    tmux.press(&["Escape"]);
+    assert_eq!(server.until_job_ends()["outcome"], "stopped");
+    tmux.expect(&["READY"]);
+
+    start();
+    tmux.expect(&["RUNNING", "leave it running"]);
+    tmux.press(&["q"]);
+    tmux.expect_exit(0);
+    assert_eq!(server.get("status")["state"], "running");
+}
+
+#[test]
+fn mdi_asks_for_lines_and_a_refused_one_costs_only_itself() {
+    let server = Server::start(&[]);
+    let tmux = Tmux::start(&["mdi", "--device", &server.url]);
+    tmux.expect(&["X0 Y0"]);
+    tmux.type_line("G1 X1");
+    tmux.until(|screen| screen.contains("error:") && screen.matches("C0>").count() == 2);
+    tmux.type_line("G0 X2");
+    tmux.expect(&["X2 Y0"]);
+    tmux.press(&["C-d"]);
+    tmux.expect_exit(0);
 }

@@ -73,7 +73,9 @@ impl Bystander {
                 self.bar.finish_and_clear();
                 return answer;
             } else if self.prompt.is_none() {
-                self.show(&self.controller.status());
+                let status = self.controller.status();
+                self.show(&status);
+                self.offer_resume(&status);
             } else if self.enter.is_answered() {
                 (self.prompt.take().into_iter()).for_each(|it| self.controller.go_on(it));
             }
@@ -96,7 +98,7 @@ impl Bystander {
                 }
                 Event::Prompt(prompt) => {
                     let keys = "Press Enter to go on, or Ctrl-C to end.";
-                    let text = format!("{}. {keys}", keyboard::task(prompt.action));
+                    let text = format!("{}. {keys}", prompt.text());
                     let text = self.placed(prompt.line, &text);
                     (self.enter).open(|| self.bar.suspend(|| console::note(&text)));
                     self.prompt = Some(prompt);
@@ -106,6 +108,24 @@ impl Bystander {
             if self.interrupt.is_set() {
                 self.controller.cancel();
             }
+        }
+    }
+
+    /// The door or the hold button has held the machine, and there may be no start button.
+    fn offer_resume(&mut self, status: &Status) {
+        let is_held = status.is_holding && status.state == truefeed_controller::State::Held;
+        let is_free = status.signals.door != Some(true) && status.signals.hold != Some(true);
+        if self.enter.is_open() {
+            match (self.enter.is_answered() && is_held, status.prompt) {
+                (true, Some(prompt)) => self.controller.go_on(prompt),
+                (true, None) => self.controller.resume(),
+                (false, _) => return,
+            }
+            // Until the status shows it, this would be asked again.
+            std::thread::sleep(10 * GLANCE);
+        } else if is_held && is_free {
+            let text = "Held. Press Enter to go on, or Ctrl-C to end.";
+            (self.enter).open(|| self.bar.suspend(|| console::note(text)));
         }
     }
 

@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 use truefeed_driver::Fault;
 use truefeed_machine::Units;
 use truefeed_path::AXIS_NAMES;
-pub use truefeed_server::wire::active_inputs;
 use truefeed_server::wire::{self, Axis, Readout};
 
 use crate::checked::letter;

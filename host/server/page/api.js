@@ -28,7 +28,7 @@ function findToken() {
 export const token = findToken();
 
 /** The name that this page drives under. A copy of its tab gets another. */
-export const client = `page ${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
+export const client = `${matchMedia("(pointer: coarse)").matches ? "tablet" : "browser"} ${crypto.getRandomValues(new Uint32Array(1))[0].toString(36).slice(-5)}`;
 
 /**
  * @param {string} method

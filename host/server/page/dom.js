@@ -28,7 +28,7 @@ export function make(tag, properties = {}, ...children) {
 /**
  * @param {string} text
  * @param {() => unknown} onclick
- * @param {{className?: string, title?: string, needs?: string}} more `needs` is as in `seat.js`.
+ * @param {{className?: string, title?: string, ariaLabel?: string, needs?: string}} more `needs` is as in `seat.js`.
  */
 export function button(text, onclick, { needs, ...more } = {}) {
   const made = make("button", { type: "button", onclick, ...more }, text);

@@ -25,6 +25,7 @@ export class JobTab {
   /** It rises with each check that is asked for, so that a slow answer cannot replace a later one. */
   #turn = 0;
   #isWaiting = false;
+  #isOutOfDate = false;
 
   /**
    * @param {Machine} machine
@@ -47,6 +48,11 @@ export class JobTab {
       await this.programs.refresh(newest);
       this.check();
     });
+  }
+
+  /** The offsets or the tools have changed. A check that is under way ends first. */
+  checkAgain() {
+    this.#isOutOfDate = true;
   }
 
   /** Checks the program that is chosen, unless the page is showing one that runs. */
@@ -145,8 +151,12 @@ export class JobTab {
     const isShown = job !== null && job.check === this.#check?.number;
     const ended = job?.ending?.outcome === "done" ? "all" : "same";
     this.viewer.follow(status, !isShown ? "none" : this.#isRunning ? "some" : ended);
-    this.listing.follow(isShown && this.#isRunning ? status.line : 0);
+    this.listing.follow(isShown && this.#isRunning ? (status.prompt?.line ?? status.line) : 0);
 
+    if (this.#isOutOfDate && !this.#isWaiting && !this.#isRunning) {
+      this.#isOutOfDate = false;
+      this.check();
+    }
     const isReady = mayMove(status) && !this.#isRunning && !this.#isWaiting && this.#check !== null;
     buttonById("start").disabled = !(isReady && this.#check?.plan);
     buttonById("restart").disabled = !isReady;

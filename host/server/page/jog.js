@@ -3,7 +3,7 @@
 /** @import { Axis, Machine } from "./wire.js" */
 /** @import { Units } from "./units.js" */
 import { order } from "./api.js";
-import { button, byId, choices, fieldById, make } from "./dom.js";
+import { button, byId, choices, fieldById, make, show } from "./dom.js";
 import { on, send } from "./link.js";
 import { axesOf, isLinear } from "./units.js";
 
@@ -38,8 +38,9 @@ function release() {
  */
 export function startJog(machine, units) {
   const steps = units.isInch ? [0.0001, 0.001, 0.01, 0.1] : [0.01, 0.1, 1, 10];
-  const options = steps.map((step) => /** @type {[string, number]} */ ([`${step} ${units.symbol()}`, step]));
+  const options = steps.map((step) => /** @type {[string, number]} */ ([String(step), step]));
   const step = choices(byId("jog-steps"), [...options, ["Continuous", 0]], 2);
+  show(byId("jog-title"), `Jog, ${units.symbol()}`);
   const percent = fieldById("jog-speed");
   percent.append(...SPEED_PERCENTS.map((value) => new Option(`${value}%`, String(value), false, value === 10)));
   /** @type {string[]} */
@@ -57,7 +58,7 @@ export function startJog(machine, units) {
     const speed = (machine.axes[axis].max_velocity * Number(percent.value)) / 100;
     const distance = step() * units.size(axis);
     const jog = (/** @type {number} */ far) => ({ axes: { [axis]: direction * far }, speed, stops_at_limit: true });
-    if (inputs.includes(`limit_${axis}`)) {
+    if (inputs.some((input) => input.startsWith(`limit_${axis}`))) {
       order("jog", { ...jog(Math.min(distance || BACK_OFF, BACK_OFF)), back_off: true });
     } else if (distance) {
       order("jog", jog(distance));

@@ -46,7 +46,7 @@ function start(machine) {
   startConsole();
   startTune(machine, units);
   const job = new JobTab(machine, units);
-  const tables = new Tables(machine, units, () => job.check());
+  const tables = new Tables(machine, units, () => job.checkAgain());
   const scope = new Scope(machine, units);
   startTabs((tab) => {
     scope.setOpen(tab === "scope");
@@ -70,5 +70,5 @@ startHeader();
 get("machine").then(start, (/** @type {Refusal} */ { code, problems }) => {
   const cure = code === 401 ? "open the whole link that `truefeed serve` printed" : problems[0].cure;
   showBanner({ problem: { ...problems[0], cure } });
-  document.querySelector("main")?.remove();
+  for (const part of document.querySelectorAll("section, #top")) part.remove();
 });

@@ -7,7 +7,7 @@ const LIFE_MS = 9000;
 const MOST = 3;
 
 /** @param {string} text */
-export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /**
  * Its cause in bold, then its cure.
@@ -25,6 +25,20 @@ export function describe({ cause, detail, cure }, place = "") {
 export const severity = (problem) => (problem.is_error ? "error" : "warning");
 
 /**
+ * @param {Element} element
+ * @param {Problem} problem
+ */
+const isAbout = (element, { cause }) => element.textContent.toLowerCase().includes(cause.toLowerCase());
+
+/**
+ * Takes away any notice of it, so that nothing is said twice.
+ * @param {Problem} problem
+ */
+export function withdraw(problem) {
+  [...byId("notices").children].find((notice) => isAbout(notice, problem))?.remove();
+}
+
+/**
  * Shows each for a while, or until it is tapped.
  * @param {Problem[]} problems
  */
@@ -33,8 +47,8 @@ export function notify(problems) {
   for (const problem of problems.slice(0, MOST)) {
     const notice = make("p", { className: severity(problem) }, ...describe(problem));
     notice.onclick = () => notice.remove();
-    [...all.children].find((old) => old.textContent === notice.textContent)?.remove();
-    all.append(notice);
+    withdraw(problem);
+    if (byId("banner").hidden || !isAbout(byId("banner"), problem)) all.append(notice);
     setTimeout(() => notice.remove(), LIFE_MS);
   }
   while (all.children.length > MOST) all.firstElementChild?.remove();

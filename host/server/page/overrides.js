@@ -20,7 +20,7 @@ export function startOverrides(machine) {
     if (await inquire({ title: "Switch the drives off?", text, verb: "Switch off" })) order("drives", { on: false });
   };
   on("status", ({ drives_on }) => {
-    show(drives, drives_on ? "Switch drives off…" : "Switch drives on");
+    show(drives, drives_on ? "Drives off…" : "Drives on");
     drives.onclick = drives_on ? switchOff : () => order("drives", { on: true });
   });
 }
@@ -38,12 +38,9 @@ function addOverride(key, name, [least, most]) {
   };
   const needs = "seat";
   const value = button("", () => set(100), { title: `${name} at 100%`, needs });
-  byId("overrides").append(
-    make("span", {}, name),
-    button("−", () => set(percent - STEP), { title: `${name} down`, needs }),
-    value,
-    button("+", () => set(percent + STEP), { title: `${name} up`, needs }),
-  );
+  const down = button("−", () => set(percent - STEP), { ariaLabel: `${name} down`, needs });
+  const up = button("+", () => set(percent + STEP), { ariaLabel: `${name} up`, needs });
+  byId("overrides").append(make("div", {}, name, make("div", { className: "choices" }, down, value, up)));
   on("status", ({ overrides }) => {
     percent = Math.round(100 * overrides[key]);
     show(value, `${percent}%`);

@@ -1,13 +1,19 @@
 // Touching off with a probe or a plate.
 
-/** @import { Machine } from "./wire.js" */
+/** @import { Machine, Status } from "./wire.js" */
 /** @import { Units } from "./units.js" */
-import { order } from "./api.js";
+import { get, order } from "./api.js";
 import { inquire } from "./dialog.js";
 import { byId } from "./dom.js";
 import { tell } from "./link.js";
 
 const RETRACT_MM = 2;
+
+/** The units, and the modes of distance and of feed. */
+async function modesToKeep() {
+  const { modes } = /** @type {Status} */ (await get("status"));
+  return modes.filter((mode) => /^G(2[01]|9[01345])$/.test(mode)).join(" ");
+}
 
 /**
  * @param {Machine} machine
@@ -31,8 +37,7 @@ export function startProbe(machine, units) {
     if (!answer) return;
     last = answer.map(Number);
     const [plate, search, feed] = last.map((value) => (value * units.size()).toFixed(6));
-    // The axis brakes past the surface, so the offset comes from the captured Z. The moves are
-    // absolute, so that a miss cannot leave G91 in force.
+    // The axis brakes past the surface, so the offset comes from the captured Z.
     const lines = [
       "M70",
       "G21 G90 G94",
@@ -41,7 +46,10 @@ export function startProbe(machine, units) {
       `G10 L20 P0 Z[${plate} + ${RETRACT_MM}]`,
       "M72",
     ];
+    const before = await modesToKeep();
     await order("mdi", { text: lines.join("\n") });
+    // A miss ends the lines before their M72.
+    if ((await modesToKeep()) !== before) await order("mdi", { text: before });
     tell("tables", null);
   };
 }

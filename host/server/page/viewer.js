@@ -21,6 +21,7 @@ const MILL = [
 /** @type {[string, Aspect][]} */
 const LATHE = [["Fit", { right: [0, 0, 1], up: [1, 0, 0] }]];
 const MARGIN = 48;
+const LEAST_SPAN = 10;
 /** Pixels for each mm. */
 const SCALES = [0.01, 1e5];
 /** How near a tap must be to a move, in pixels. */
@@ -89,8 +90,8 @@ export class Viewer {
     const [[left, far], [low, high]] = [right, up].map((way) => this.#path?.span(way) ?? [-50, 50]);
     const { clientWidth: width, clientHeight: height } = this.#canvas;
     const fitting = Math.min(
-      (width - MARGIN) / Math.max(far - left, 1),
-      (height - 2 * MARGIN) / Math.max(high - low, 1),
+      (width - 2 * MARGIN) / Math.max(far - left, LEAST_SPAN),
+      (height - 2 * MARGIN) / Math.max(high - low, LEAST_SPAN),
     );
     const scale = Math.max(SCALES[0], fitting);
     this.#isFitted = true;

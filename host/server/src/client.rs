@@ -29,6 +29,8 @@ pub struct Client {
 pub struct Failed {
     /// The request was at fault, and nothing has moved.
     pub is_refusal: bool,
+    /// It was stopped on request.
+    pub is_stopped: bool,
     /// Each with its cure.
     pub problems: Vec<Problem>,
 }
@@ -117,6 +119,7 @@ impl Client {
             serde_json::from_slice(json).map_err(|_| self.lost(&head.status))?;
         Err(Failed {
             is_refusal: head.status != StatusCode::FAILED_DEPENDENCY,
+            is_stopped: refusal.is_stopped,
             problems: refusal.problems.iter().map(Problem::from).collect(),
         })
     }
@@ -125,6 +128,7 @@ impl Client {
         let problem = Problem::error(format!("no answer from the server at {}: {why}", self.site));
         Failed {
             is_refusal: false,
+            is_stopped: false,
             problems: vec![problem.with_cure("check that `truefeed serve` is running there")],
         }
     }

@@ -136,7 +136,7 @@ impl Args {
         let (programs, scratch) = match (&self.programs, device) {
             (Some(folder), _) => (folder.clone(), None),
             (None, Device::Simulator) => {
-                let scratch = scratch_with_example()?;
+                let scratch = scratch(self.station.machine.file().is_none())?;
                 (scratch.path().to_owned(), Some(scratch))
             }
             (None, Device::Kept(path)) => (path.with_added_extension("programs"), None),
@@ -195,10 +195,13 @@ fn grbl_exposure(address: SocketAddr) -> Option<Problem> {
     (!address.ip().is_loopback()).then(|| Problem::warning(cause).with_cure(cure))
 }
 
-fn scratch_with_example() -> Result<TempDir, Problem> {
+/// The example suits only the demonstration mill.
+fn scratch(has_example: bool) -> Result<TempDir, Problem> {
     let scratch = TempDir::with_prefix("truefeed-programs-");
     let scratch = scratch.map_err(|error| Problem::io("write", std::env::temp_dir(), &error))?;
-    write_atomic(scratch.path().join("bracket.ngc"), EXAMPLE)?;
+    if has_example {
+        write_atomic(scratch.path().join("bracket.ngc"), EXAMPLE)?;
+    }
     Ok(scratch)
 }
 

@@ -1,6 +1,7 @@
 //! Commands whose card belongs to a running server, and which so ask that server.
 
 mod note;
+mod remote;
 mod run;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -8,6 +9,7 @@ use std::time::Duration;
 
 use indicatif::ProgressBar;
 pub use note::Note;
+pub use remote::Remote;
 pub use run::Order;
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -20,15 +20,23 @@ const GLANCE: Duration = Duration::from_millis(10);
 
 pub type Reply<T> = Result<Json<T>, Refused>;
 
-pub struct Refused(StatusCode, pub Vec<Problem>);
+pub struct Refused {
+    code: StatusCode,
+    problems: Vec<Problem>,
+    is_stopped: bool,
+}
 
 impl Refused {
     pub fn new(code: StatusCode, cause: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self(code, vec![Problem::error(cause).with_cure(cure)])
+        Self::with(code)(Problem::error(cause).with_cure(cure))
     }
 
     pub fn with(code: StatusCode) -> impl Fn(Problem) -> Self {
-        move |problem| Self(code, vec![problem])
+        move |problem| Self {
+            code,
+            problems: vec![problem],
+            is_stopped: false,
+        }
     }
 
     fn malformed(cause: impl Into<String>) -> Self {
@@ -43,25 +51,36 @@ impl From<Problem> for Refused {
     }
 }
 
+impl From<Vec<Problem>> for Refused {
+    fn from(problems: Vec<Problem>) -> Self {
+        Unfinished::Refused(problems).into()
+    }
+}
+
 impl From<Unfinished> for Refused {
     fn from(why: Unfinished) -> Self {
         let code = match why.is_refusal() {
             true => StatusCode::UNPROCESSABLE_ENTITY,
             false => StatusCode::FAILED_DEPENDENCY,
         };
-        Self(code, why.problems())
+        Self {
+            code,
+            problems: why.problems(),
+            is_stopped: matches!(why, Unfinished::Stopped { .. }),
+        }
     }
 }
 
 impl IntoResponse for Refused {
     fn into_response(self) -> Response {
-        let first = (self.1.iter()).find(|it| it.severity() == Severity::Error);
+        let first = (self.problems.iter()).find(|it| it.severity() == Severity::Error);
         let first = first.map(|it| Problem::from(&wire::Problem::from(it)));
         let refusal = wire::Refusal {
             error: first.map_or(String::new(), |it| it.to_string()),
-            problems: wire::problems(&self.1),
+            is_stopped: self.is_stopped,
+            problems: wire::problems(&self.problems),
         };
-        (self.0, Json(refusal)).into_response()
+        (self.code, Json(refusal)).into_response()
     }
 }
 
@@ -172,7 +191,7 @@ pub async fn run(hub: &Arc<Hub>, claim: Claim, pending: Pending<Run>) -> Reply<w
             Ok(()) => Ok(problems),
             Err(why) => {
                 let mut refused = Refused::from(why);
-                refused.1.extend(problems);
+                refused.problems.extend(problems);
                 Err(refused)
             }
         }

@@ -48,6 +48,9 @@ impl Hub {
         claim: Claim,
         subject: Subject,
     ) -> Result<wire::Job, Unfinished> {
+        if self.controller.status().stops != subject.stops {
+            return Err(Unfinished::stopped(0));
+        }
         let mut job = self.enter(&subject.reading.program)?;
         self.log.note(&format!("{claim} started {}", job.program));
         let (told, verdict) = mpsc::channel();

@@ -26,8 +26,13 @@ impl Log {
         }))
     }
 
+    /// Once is enough, as for a stop that a page has sent two ways.
     pub fn note(&self, text: &str) {
-        self.read(|book| book.add(MessageKind::Note, None, text));
+        self.read(|book| {
+            if book.messages.back().is_none_or(|last| last.text != text) {
+                book.add(MessageKind::Note, None, text);
+            }
+        });
     }
 
     pub fn tell(&self, problems: &[Problem]) {

@@ -9,8 +9,9 @@ pub mod telemetry;
 use std::sync::Mutex;
 
 pub use seat::Claim;
-use truefeed_controller::{Controller, Grip, Jog, Pending, Run, State};
+use truefeed_controller::{Controller, Grip, Jog, Keeping, Pending, Run, State};
 use truefeed_files::Problem;
+use truefeed_machine::Revision;
 
 use crate::programs::{Checks, Folder};
 use crate::{Settings, lock, wire};
@@ -26,6 +27,8 @@ pub struct Hub {
     job: Mutex<Option<wire::Job>>,
     /// The last held jog, and whose it is.
     grip: Mutex<Option<(String, Grip)>>,
+    /// The gains that `tune` last found.
+    pub proposal: Mutex<Option<Revision>>,
     /// Held while the offsets or the tools are read, changed and written back.
     pub tables: tokio::sync::Mutex<()>,
 }
@@ -40,10 +43,15 @@ impl Hub {
             checks: Checks::default(),
             job: Mutex::default(),
             grip: Mutex::default(),
+            proposal: Mutex::default(),
             tables: Default::default(),
             controller,
             settings,
         })
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.settings.keeping == Keeping::OffsetsAndTools
     }
 
     pub fn status(&self) -> wire::Status {

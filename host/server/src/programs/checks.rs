@@ -23,6 +23,8 @@ const NEAR: f64 = 0.01;
 pub struct Subject {
     pub reading: wire::Reading,
     pub job: Job,
+    /// How many stops the controller had had when this was asked for.
+    pub stops: u64,
     file: File,
     folder_changes: u64,
 }
@@ -72,6 +74,7 @@ impl Subject {
         Ok(Self {
             reading,
             job,
+            stops: status.stops,
             file,
             folder_changes,
         })
@@ -106,7 +109,12 @@ impl Checks {
     }
 
     pub fn make(&self, subject: Subject) -> Arc<Check> {
+        let known = lock(&self.kept).front().map(|last| last.report.number);
         let mut number = lock(&self.turn);
+        // Every page asks at once when an offset changes, and one check does for them all.
+        if let Some(fresh) = self.find(|it| Some(it.report.number) > known && it.is_of(&subject)) {
+            return fresh;
+        }
         *number += 1;
         let (job, name) = (subject.job, &subject.reading.program);
         let mut toolpath = Toolpath::new(job.settings.start, limits::TOOLPATH_POINTS);

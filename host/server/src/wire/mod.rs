@@ -6,6 +6,7 @@ mod orders;
 mod programs;
 mod status;
 mod tables;
+mod tuning;
 
 use std::collections::BTreeMap;
 
@@ -16,6 +17,7 @@ pub use status::*;
 pub use tables::*;
 use truefeed_files::Severity;
 use truefeed_path::{AXES, AXIS_NAMES};
+pub use tuning::*;
 use utoipa::ToSchema;
 
 /// An axis's letter.
@@ -120,6 +122,8 @@ pub(crate) fn shown(text: &str) -> String {
 pub struct Refusal {
     /// The first error, on one line.
     pub error: String,
+    /// It was stopped on request, and nothing is wrong.
+    pub is_stopped: bool,
     pub problems: Vec<Problem>,
 }
 

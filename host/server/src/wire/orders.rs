@@ -112,6 +112,17 @@ pub struct Override {
     pub spindle: Option<f64>,
 }
 
+impl Override {
+    pub fn set(
+        &self,
+        controller: &truefeed_controller::Controller,
+    ) -> Result<(), truefeed_files::Problem> {
+        (self.feed).map_or(Ok(()), |share| controller.set_override(share))?;
+        (self.rapid).map_or(Ok(()), |share| controller.set_rapid_override(share))?;
+        (self.spindle).map_or(Ok(()), |share| controller.set_spindle_override(share))
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Switch {

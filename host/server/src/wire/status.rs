@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use truefeed_path::{AXES, AXIS_NAMES};
 use utoipa::ToSchema;
 
 use super::{Axis, Job, Problem, by_axis};
@@ -80,6 +79,8 @@ pub struct Activity {
     pub tick: u64,
     /// The commanded velocity, a second.
     pub velocity: BTreeMap<Axis, f64>,
+    /// Each motor's command, less its measured position.
+    pub error: BTreeMap<Axis, f64>,
     /// The regulators' outputs, from −1 to 1.
     pub effort: BTreeMap<Axis, f64>,
     /// The largest following errors since the last move began.
@@ -202,22 +203,24 @@ impl Readout {
     pub fn new(machine: &truefeed_machine::Machine, status: &truefeed_controller::Status) -> Self {
         let position = status.position();
         let work = status.work_position.unwrap_or(position);
-        let present = machine.axes.each_ref().map(Option::is_some);
         Self {
             position: by_axis(machine, |n| position[n] + 0.0),
             measured: by_axis(machine, |n| status.measured()[n] + 0.0),
             work_position: by_axis(machine, |n| work[n] + 0.0),
             homed: by_axis(machine, |n| status.homed[n]),
             drives_on: status.drives_on,
-            inputs: active_inputs(status, present),
+            inputs: active_inputs(machine, status),
             digital_inputs: Vec::from_iter((0..8).map(|bit| u32::from(status.inputs >> bit & 1))),
             fault: status.fault.map(Fault::from),
         }
     }
 }
 
-/// Such as `limit_x` and `probe`.
-pub fn active_inputs(status: &truefeed_controller::Status, present: [bool; AXES]) -> Vec<String> {
+/// Such as `limit_x`, `home_y2` and `probe`.
+fn active_inputs(
+    machine: &truefeed_machine::Machine,
+    status: &truefeed_controller::Status,
+) -> Vec<String> {
     let switches = &status.switches;
     let of_axes = [
         ("limit", switches.limit),
@@ -227,8 +230,8 @@ pub fn active_inputs(status: &truefeed_controller::Status, present: [bool; AXES]
     ];
     let mut active = Vec::from_iter(switches.emergency_stop.then(|| "emergency_stop".into()));
     for (name, states) in of_axes {
-        let axes = (0..AXES).filter(|&n| states[n] && present[n]);
-        active.extend(axes.map(|n| format!("{name}_{}", AXIS_NAMES[n])));
+        let motors = machine.motors().filter(|&(channel, _)| states[channel]);
+        active.extend(motors.map(|(channel, _)| format!("{name}_{}", machine.motor_name(channel))));
     }
     active.extend(switches.probe.then(|| "probe".into()));
     active.extend(status.signals.active().map(String::from));
@@ -262,6 +265,7 @@ impl Activity {
             problem: status.problem().as_ref().map(Problem::from),
             tick: frame.tick,
             velocity: by_axis(machine, |n| frame.axes[n].velocity + 0.0),
+            error: by_axis(machine, |n| frame.axes[n].command - frame.axes[n].position),
             effort: by_axis(machine, |n| frame.axes[n].effort),
             peak_error: by_axis(machine, |n| status.peak_errors[n]),
             outputs: frame.outputs.into(),

@@ -56,10 +56,7 @@ pub async fn go_on(hub: Shared, _: Driver, Asked(answer): Asked<GoOn>) -> Reply<
 /// Scales the feed, the rapids or the spindle's speed of G-code, in that order.
 #[utoipa::path(post, path = "/api/override", request_body = Override, responses((status = 200, body = Done)))]
 pub async fn set_override(hub: Shared, _: Driver, Asked(shares): Asked<Override>) -> Reply<Done> {
-    let controller = &hub.controller;
-    (shares.feed).map_or(Ok(()), |share| controller.set_override(share))?;
-    (shares.rapid).map_or(Ok(()), |share| controller.set_rapid_override(share))?;
-    (shares.spindle).map_or(Ok(()), |share| controller.set_spindle_override(share))?;
+    shares.set(&hub.controller)?;
     Ok(done(&hub, &[]))
 }
 

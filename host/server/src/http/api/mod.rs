@@ -3,6 +3,7 @@
 mod drive;
 mod programs;
 mod tables;
+mod tuning;
 mod watch;
 
 use std::sync::Arc;
@@ -51,6 +52,7 @@ handlers! {
     drive: home, home_at, jog, keep_jogging, cancel_jog, spindle, mdi;
     tables: offsets, set_offset, touch_off, tools, set_tool, remove_tool;
     programs: list, upload, remove, check, report, toolpath, lines, start;
+    tuning: tune, keep_gains;
 }
 
 pub fn router() -> Router<Arc<Hub>> {

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use axum::Json;
 use serde::Deserialize;
-use truefeed_controller::{Keeping, State};
+use truefeed_controller::State;
 use utoipa::IntoParams;
 
 use super::Shared;
@@ -45,7 +45,7 @@ pub async fn machine(hub: Shared) -> Json<Machine> {
     Json(Machine {
         name: name.unwrap_or("demonstration mill".into()),
         file: file.and_then(|path| Some(path.canonicalize().ok()?.to_string_lossy().into())),
-        is_real: hub.settings.keeping == Keeping::OffsetsAndTools,
+        is_real: hub.is_real(),
         shows_inches: machine.readouts == truefeed_machine::Units::Inch,
         is_lathe: machine.gcode.lathe,
         is_laser: machine.spindle.laser,
