@@ -4,8 +4,6 @@ use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use truefeed_path::Action;
-
 const KEY_WAIT: Duration = Duration::from_millis(5);
 
 /// A line that is being typed.
@@ -72,14 +70,4 @@ impl Prompt {
 /// A key pressed earlier must not start the machine under the operator's hands.
 pub fn forget_typing() {
     let _ = rustix::termios::tcflush(io::stdin(), rustix::termios::QueueSelector::IFlush);
-}
-
-/// What a program waits for.
-pub fn task(action: Action) -> String {
-    match action {
-        Action::OptionalPause => "optional stop (M1)".into(),
-        Action::Pause => "stop (M0)".into(),
-        Action::ToolChange(0) => "take the tool out (M6)".into(),
-        Action::ToolChange(tool) => format!("fit tool {tool} (M6)"),
-    }
 }

@@ -1,14 +1,19 @@
 //! `truefeed monitor`.
 
+use serde_json::json;
 use truefeed_controller::{Controller, Jog, Unfinished};
 use truefeed_driver::Selection;
 use truefeed_files::Problem;
 use truefeed_job::Typed;
+use truefeed_path::AXES;
+use truefeed_server::wire;
 
 use super::home;
 use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
+use crate::served::{Remote, Served};
 use crate::station::StationOptions;
+use crate::view::tether::Own;
 use crate::view::{Request, View};
 use crate::words;
 
@@ -27,9 +32,24 @@ pub struct Args {
     station: StationOptions,
 }
 
+/// What a key or a typed line asks for.
+enum Order {
+    Jog(Jog),
+    Reset,
+    Off,
+    Home(Option<[bool; AXES]>),
+    HomeAt([Option<f64>; AXES]),
+    Lines(String),
+}
+
+type Obeyed = Result<Vec<Problem>, Unfinished>;
+
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
         View::require_terminal()?;
+        if let Some(served) = self.station.served()? {
+            return self.watch(&served);
+        }
         let wishes = Wishes {
             is_watched: true,
             ..Wishes::default()
@@ -42,16 +62,9 @@ impl Args {
             let title = file.map_or("demonstration mill".into(), |file| {
                 file.display().to_string()
             });
-            let mut view = View::by_hand(controller, &title, &self.station.device.device)?;
-            while let Some(request) = view.next_request() {
-                let problems = match self.obey(request, controller, &mut view) {
-                    Ok(problems) => problems,
-                    // The view shows a fault for as long as it is latched.
-                    Err(Unfinished::Stopped { .. } | Unfinished::Fault(_)) => Vec::new(),
-                    Err(other) => other.problems(),
-                };
-                view.finish_request(&problems);
-            }
+            let mut view =
+                View::by_hand(Own::new(controller), &title, &self.station.device.device)?;
+            converse(&mut view, |order, view| self.obey(order, controller, view));
             // The machine is made safe first, since a terminal that has stalled delays closing.
             let stopped = controller.stop().wait();
             drop(view);
@@ -60,51 +73,93 @@ impl Args {
         })
     }
 
-    fn obey(
-        &self,
-        request: Request,
-        controller: &Controller,
-        view: &mut View,
-    ) -> Result<Vec<Problem>, Unfinished> {
-        let text = match request {
-            Request::Jog(jog) => return view.attend(controller.jog(jog)),
-            Request::Typed(text) => text,
-            Request::Overlong => {
-                let problem = Problem::error("this line is too long to type here");
-                return Err(problem
-                    .with_cure("run it with `mdi`, or from a file")
-                    .into());
-            }
-        };
-        let (verb, rest) = text.split_once(' ').unwrap_or((&text, ""));
-        let done = match (verb.to_lowercase().as_str(), rest.trim()) {
-            ("reset", "") => controller.reset(),
-            ("off", "") => controller.drives_off(),
-            ("home", rest) if rest.starts_with("--at") => {
-                controller.home_at(words::values(&rest["--at".len()..])?)
-            }
-            ("home", letters) => {
-                let axes = (!letters.is_empty()).then(|| words::letters(letters));
-                let axes = axes.transpose().map_err(Problem::error)?;
+    fn obey(&self, order: Order, controller: &Controller, view: &mut View) -> Obeyed {
+        let done = match order {
+            Order::Jog(jog) => return view.jog(jog),
+            Order::Reset => controller.reset(),
+            Order::Off => controller.drives_off(),
+            Order::HomeAt(positions) => controller.home_at(positions),
+            Order::Home(axes) => {
                 let outcome = home::outcome(view.attend(controller.home(axes))?);
                 for row in outcome.summary.lines() {
                     view.say(&Vec::from_iter(row.split_whitespace()).join(" "));
                 }
                 return Ok(outcome.warnings);
             }
-            ("jog", rest) => {
-                let mut jog = Jog::default();
-                jog.backs_off = rest.contains("--back-off");
-                jog.is_absolute = rest.contains("--to");
-                jog.axes = words::values(&rest.replace("--back-off", "").replace("--to", ""))?;
-                return view.attend(controller.jog(jog));
-            }
-            _ => {
-                view.begin_lines();
+            Order::Lines(text) => {
                 let run = view.attend(controller.run(Typed::new(&text)))?;
                 return Ok(self.station.conclude(controller, run));
             }
         };
         view.attend(done).map(|()| Vec::new())
     }
+
+    /// Leaving ends only the monitor's own move. The server keeps the machine as it is.
+    fn watch(&self, served: &Served) -> Result<Outcome, Failure> {
+        let (remote, device) = (Remote::new(served)?, &self.station.device.device);
+        let mut view = View::by_hand(remote.clone(), &served.machine.name, device)?;
+        converse(&mut view, |order, view| {
+            view.attend(match order {
+                Order::Jog(jog) => return view.jog(jog),
+                Order::Reset => remote.order("reset", json!({})),
+                Order::Off => remote.order("drives", wire::Switch { on: false }),
+                Order::Home(axes) => remote.order("home", wire::Home::from(axes)),
+                Order::HomeAt(positions) => remote.order("home/at", wire::Place::from(positions)),
+                Order::Lines(text) => remote.order("mdi", wire::Mdi { text }),
+            })
+        });
+        drop(view);
+        let problem = served.status()?.activity.problem;
+        served.conclude(
+            Outcome::default(),
+            problem.iter().map(Problem::from).collect(),
+        )
+    }
+}
+
+fn converse(view: &mut View, obey: impl Fn(Order, &mut View) -> Obeyed) {
+    while let Some(request) = view.next_request() {
+        let order = understand(request).map_err(Unfinished::from);
+        if matches!(order, Ok(Order::Lines(_))) {
+            view.begin_lines();
+        }
+        let problems = match order.and_then(|order| obey(order, view)) {
+            Ok(problems) => problems,
+            // The view shows a fault for as long as it is latched.
+            Err(Unfinished::Stopped { .. } | Unfinished::Fault(_)) => Vec::new(),
+            Err(other) => other.problems(),
+        };
+        view.finish_request(&problems);
+    }
+}
+
+fn understand(request: Request) -> Result<Order, Problem> {
+    let text = match request {
+        Request::Jog(jog) => return Ok(Order::Jog(jog)),
+        Request::Typed(text) => text,
+        Request::Overlong => {
+            let problem = Problem::error("this line is too long to type here");
+            return Err(problem.with_cure("run it with `mdi`, or from a file"));
+        }
+    };
+    let (verb, rest) = text.split_once(' ').unwrap_or((&text, ""));
+    Ok(match (verb.to_lowercase().as_str(), rest.trim()) {
+        ("reset", "") => Order::Reset,
+        ("off", "") => Order::Off,
+        ("home", rest) if rest.starts_with("--at") => {
+            Order::HomeAt(words::values(&rest["--at".len()..])?)
+        }
+        ("home", letters) => {
+            let axes = (!letters.is_empty()).then(|| words::letters(letters));
+            Order::Home(axes.transpose().map_err(Problem::error)?)
+        }
+        ("jog", rest) => {
+            let mut jog = Jog::default();
+            jog.backs_off = rest.contains("--back-off");
+            jog.is_absolute = rest.contains("--to");
+            jog.axes = words::values(&rest.replace("--back-off", "").replace("--to", ""))?;
+            Order::Jog(jog)
+        }
+        _ => Order::Lines(text),
+    })
 }

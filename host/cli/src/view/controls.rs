@@ -59,6 +59,8 @@ pub enum Activity {
     /// Typed G-code.
     Lines,
     Program,
+    /// Another client of a server is moving the machine.
+    Watching,
 }
 
 #[derive(Clone)]
@@ -124,6 +126,12 @@ impl Controls {
     pub fn percents(&self) -> [u8; 3] {
         let rapid = RAPID_PERCENTS[self.rapid];
         [self.override_percent, rapid, self.spindle_percent]
+    }
+
+    /// Has the keys go on from overrides that were set elsewhere, or refused.
+    pub fn adopt_percents(&mut self, [feed, rapid, spindle]: [u8; 3]) {
+        (self.override_percent, self.spindle_percent) = (feed, spindle.max(LEAST_SPINDLE));
+        self.rapid = (RAPID_PERCENTS.iter().rposition(|&step| step <= rapid)).unwrap_or(0);
     }
 
     /// In mm or degrees.
@@ -206,7 +214,9 @@ impl Controls {
             (_, KeyCode::Char('M')) => {
                 self.spindle_percent = (self.spindle_percent + OVERRIDE_STEP).min(MOST_OVERRIDE);
             }
-            (Activity::Idle, KeyCode::Char('q' | 'Q')) => self.is_leaving = true,
+            (Activity::Idle | Activity::Watching, KeyCode::Char('q' | 'Q')) => {
+                self.is_leaving = true
+            }
             (Activity::Idle, KeyCode::Char(':')) => self.typing = Some(String::new()),
             (Activity::Idle, _) => self.press_at_rest(key, at),
             (_, KeyCode::Char(' ')) => self.wish = Some(Wish::Hold),

@@ -6,15 +6,13 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Borders, LineGauge, Paragraph, Wrap};
-use truefeed_controller::inner::fault_name;
-use truefeed_controller::{State, Status};
 use truefeed_files::{Problem, Severity};
-use truefeed_machine::{Machine, Units};
-use truefeed_path::{AXES, Outputs, Spindle};
+use truefeed_machine::Units;
+use truefeed_server::wire::{Axis, Outputs, State};
 
 use super::controls::{Activity, Controls};
+use super::tether::Sight;
 use crate::checked::{clock, letter};
-use crate::readout;
 
 const IDLE_KEYS: [&str; 3] = [
     "←→ jog X   ↓↑ jog Y   PgDn PgUp jog Z   < > jog the marked axis   Tab mark",
@@ -31,28 +29,27 @@ const PAUSED_KEYS: [&str; 3] = [
     IDLE_KEYS[0],
     "s S step   v V jog speed   - + feed   r R rapids   m M spindle",
 ];
+const WATCHING_KEYS: [&str; 1] = ["Space hold   Esc stop   q quit, and leave it running"];
 const TYPING_KEYS: [&str; 1] = ["Enter run   Esc cancel"];
 
 /// All that is drawn.
 #[derive(Clone)]
 pub struct Picture {
     title: String,
-    pub present: [bool; AXES],
     units: Units,
     pub controls: Controls,
-    pub status: Status,
+    pub sight: Sight,
     pub planned_s: Option<f64>,
     pub messages: VecDeque<String>,
 }
 
 impl Picture {
-    pub fn new(title: String, machine: &Machine, controls: Controls) -> Self {
+    pub fn new(title: String, units: Units, controls: Controls) -> Self {
         Self {
             title: title.replace(char::is_control, " "),
-            present: machine.axes.each_ref().map(Option::is_some),
-            units: machine.readouts,
+            units,
             controls,
-            status: Status::default(),
+            sight: Sight::default(),
             planned_s: None,
             messages: VecDeque::new(),
         }
@@ -64,6 +61,7 @@ pub fn draw(screen: &mut ratatui::Frame, picture: &Picture) {
         _ if picture.controls.typing.is_some() => &TYPING_KEYS,
         Activity::Idle => &IDLE_KEYS,
         Activity::Jog(..) => &JOG_KEYS,
+        Activity::Watching => &WATCHING_KEYS,
         _ if picture.controls.is_paused => &PAUSED_KEYS,
         _ => &BUSY_KEYS,
     };
@@ -79,15 +77,19 @@ pub fn draw(screen: &mut ratatui::Frame, picture: &Picture) {
     ])
     .areas(screen.area());
 
+    let title = Line::from_iter([state(picture), " ".into(), picture.title.as_str().bold()]);
+    let other = picture.sight.other.iter();
+    let driver =
+        other.map(|(name, _)| Line::from(format!("Watching. In control: {name}")).yellow());
     screen.render_widget(
-        Line::from_iter([state(picture), " ".into(), picture.title.as_str().bold()]),
+        Paragraph::new(Vec::from_iter([title].into_iter().chain(driver))),
         head,
     );
     screen.render_widget(Paragraph::new(axes), axes_area);
     screen.render_widget(Paragraph::new(facts), facts_area);
     if let Some(planned_s) = picture.planned_s {
         let share = if planned_s > 0.0 {
-            (picture.status.done_s / planned_s).clamp(0.0, 1.0)
+            (picture.sight.activity.done_s / planned_s).clamp(0.0, 1.0)
         } else {
             0.0
         };
@@ -104,11 +106,11 @@ pub fn draw(screen: &mut ratatui::Frame, picture: &Picture) {
 }
 
 fn state(picture: &Picture) -> Span<'static> {
-    let status = &picture.status;
+    let (status, inputs) = (&picture.sight.activity, &picture.sight.readout.inputs);
     let (name, colour) = match status.state {
         State::Faulted => ("FAULT", Color::Red),
         State::Off => ("DRIVES OFF", Color::Gray),
-        _ if status.signals.door == Some(true) => ("DOOR OPEN", Color::Yellow),
+        _ if inputs.iter().any(|input| input == "door") => ("DOOR OPEN", Color::Yellow),
         State::Jogging if status.is_away || picture.controls.left.is_some() => {
             ("JOGGING", Color::Green)
         }
@@ -130,29 +132,30 @@ fn state(picture: &Picture) -> Span<'static> {
 }
 
 fn axes(picture: &Picture) -> Vec<Line<'static>> {
-    let (status, units, controls) = (&picture.status, picture.units, &picture.controls);
+    let (readout, activity) = (&picture.sight.readout, &picture.sight.activity);
+    let (units, controls) = (picture.units, &picture.controls);
     let jogs = picture.planned_s.is_none() || controls.is_paused || controls.left.is_some();
     let unit = if units == Units::Inch { "in" } else { "" };
     let heading = format!(
         "{unit:<3}{:>13}{:>13}{:>10}{:>10}{:>8}",
         "Machine", "Work", "Error", "Peak", "Output"
     );
-    let (machine, places) = (status.position(), units.places());
+    let places = units.places();
     let mut lines = vec![Line::from(heading).dim()];
-    for number in (0..AXES).filter(|&number| picture.present[number]) {
-        let axis = &status.frame.axes[number];
+    for (axis, &at) in &readout.position {
+        let number = *axis as usize;
         let mark = match jogs && controls.marked == number {
             true => '▸',
             false => ' ',
         };
         let [at, work, error, peak] = [
-            machine[number],
-            status.work_position.unwrap_or(machine)[number],
-            axis.command - axis.position,
-            status.peak_errors[number],
+            at,
+            readout.work_position[axis],
+            activity.error[axis],
+            activity.peak_error[axis],
         ]
         .map(|value| units.shown(number, value));
-        let effort = (100.0 * axis.effort).round() + 0.0;
+        let effort = (100.0 * activity.effort[axis]).round() + 0.0;
         lines.push(Line::from_iter([
             format!(
                 "{mark}{} {at:>13.places$}{work:>13.places$}",
@@ -160,7 +163,7 @@ fn axes(picture: &Picture) -> Vec<Line<'static>> {
             )
             .bold(),
             format!("{error:>10.places$}{peak:>10.places$}{effort:>7}%").into(),
-            if !picture.status.homed[number] {
+            if !readout.homed[axis] {
                 "  not homed".yellow()
             } else {
                 "".into()
@@ -171,23 +174,30 @@ fn axes(picture: &Picture) -> Vec<Line<'static>> {
 }
 
 fn facts(picture: &Picture) -> Vec<Line<'static>> {
-    let (controls, frame) = (&picture.controls, &picture.status.frame);
+    let (readout, activity) = (&picture.sight.readout, &picture.sight.activity);
+    let controls = &picture.controls;
     let row =
         |label: &str, text: String| Line::from_iter([format!("{label:<9}").dim(), text.into()]);
-    let speed = |axes: &[truefeed_driver::AxisFrame]| {
-        axes.iter().fold(0.0, |sum, axis| axis.velocity.hypot(sum))
+    let speed = |axes: &[Axis]| {
+        let velocities = axes.iter().filter_map(|axis| activity.velocity.get(axis));
+        velocities.fold(0.0, |sum, velocity| velocity.hypot(sum))
     };
-    let feed = match (speed(&frame.axes[..3]), speed(&frame.axes[3..])) {
+    let feed = match (speed(&Axis::ALL[..3]), speed(&Axis::ALL[3..])) {
         (0.0, rotary @ 1e-9..) => format!("{rotary:.2} °/s"),
         (linear, _) => {
             let (linear, unit) = (linear / picture.units.size(0), picture.units.symbol(0));
             format!("{linear:.2} {unit}/s (F{:.0})", 60.0 * linear)
         }
     };
-    let [percent, rapids, spindle] = controls.percents();
+    let [percent, rapids, spindle] = percents(&picture.sight);
     let overrides = format!("override {percent}%   rapids {rapids}%   spindle {spindle}%");
     let mut lines = vec![row("Feed", format!("{feed:<26}{overrides}"))];
-    let runs = |activity| matches!(activity, Activity::Program | Activity::Lines);
+    let runs = |activity| {
+        matches!(
+            activity,
+            Activity::Program | Activity::Lines | Activity::Watching
+        )
+    };
     let is_in_gcode = runs(controls.activity) || controls.left.is_some();
     let step = (controls.step_of(0)).map_or("while the key is down".into(), |step| {
         format!("steps of {}", picture.units.shown(0, step))
@@ -195,28 +205,30 @@ fn facts(picture: &Picture) -> Vec<Line<'static>> {
     let jog = format!("{step:<26}speed {}%", controls.speed_percent());
     lines.push(
         match (is_in_gcode, controls.is_paused || controls.left.is_some()) {
-            (true, false) => row("Line", picture.status.line.to_string()),
-            (true, true) => row("Line", format!("{:<8} jog {jog}", picture.status.line)),
+            (true, false) => row("Line", activity.line.to_string()),
+            (true, true) => row("Line", format!("{:<8} jog {jog}", activity.line)),
             (false, _) => row("Jog", jog),
         },
     );
-    lines.push(row("Outputs", listed(outputs(frame.outputs))));
-    let inputs = readout::active_inputs(&picture.status, picture.present);
-    lines.push(row("Inputs", listed(inputs)));
-    lines.push(match picture.status.fault {
-        _ if picture.status.lost.is_some() => row("Fault", "out of reach".into()).red().bold(),
-        Some(fault) => row("Fault", fault_name(fault)).red().bold(),
-        None => row("Fault", "none".into()),
+    lines.push(row("Outputs", listed(outputs(&activity.outputs))));
+    lines.push(row("Inputs", listed(readout.inputs.clone())));
+    lines.push(match (&readout.fault, activity.state) {
+        (Some(fault), _) => row("Fault", fault.to_string()).red().bold(),
+        (None, State::Faulted) => row("Fault", "out of reach".into()).red().bold(),
+        (None, _) => row("Fault", "none".into()),
     });
     lines
 }
 
-fn outputs(outputs: Outputs) -> Vec<String> {
-    let mut on = Vec::from_iter(match outputs.spindle {
-        Spindle::Off => None,
-        Spindle::Clockwise => Some(format!("M3 S{:.0}", outputs.speed)),
-        Spindle::Counterclockwise => Some(format!("M4 S{:.0}", outputs.speed)),
-    });
+/// The overrides in force: of the feed, the rapids and the spindle.
+pub fn percents(sight: &Sight) -> [u8; 3] {
+    let shares = sight.activity.overrides;
+    [shares.feed, shares.rapid, shares.spindle].map(|share| (100.0 * share).round() as u8)
+}
+
+fn outputs(outputs: &Outputs) -> Vec<String> {
+    let spindle = outputs.spindle.iter();
+    let mut on = Vec::from_iter(spindle.map(|code| format!("{code} S{:.0}", outputs.speed)));
     on.extend(outputs.mist.then(|| "mist".into()));
     on.extend(outputs.flood.then(|| "flood".into()));
     on.extend(
@@ -243,7 +255,7 @@ fn draw_log(screen: &mut ratatui::Frame, picture: &Picture, area: Rect) {
             .iter()
             .map(|text| Line::from(text.as_str())),
     );
-    let problem = picture.status.problem();
+    let problem = picture.sight.activity.problem.as_ref().map(Problem::from);
     lines.extend(problem.map(|problem| Line::from(sentence(&problem)).red()));
     let typing = picture.controls.typing.iter();
     lines.extend(typing.map(|text| Line::from_iter([format!(": {text}").bold(), "█".into()])));

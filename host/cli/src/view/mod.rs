@@ -3,6 +3,7 @@
 mod controls;
 mod draw;
 mod screen;
+pub mod tether;
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
@@ -11,10 +12,12 @@ pub use controls::Request;
 use controls::{Activity, Controls, Wish};
 use draw::Picture;
 use screen::Screen;
-use truefeed_controller::{Controller, Event, Pending, Prompt, State, Stream, Unfinished};
+use tether::{Awaited, Errand, Own, Steer, Tether};
+use truefeed_controller::{Controller, Jog, Unfinished};
 use truefeed_driver::{Selection, Signal};
 use truefeed_files::Problem;
 use truefeed_machine::{Machine, Units};
+use truefeed_server::wire::{Override, State};
 
 use crate::device::Device;
 use crate::interrupt::Interrupt;
@@ -22,6 +25,8 @@ use crate::interrupt::Interrupt;
 const DRAW_EVERY: Duration = Duration::from_millis(40);
 /// The longest that a key waits.
 const GLANCE: Duration = Duration::from_millis(5);
+/// By then the machine has taken an override, or will not.
+const SETTLE: Duration = Duration::from_secs(1);
 const MOST_MESSAGES: usize = 100;
 /// A flood of messages must not keep the keys waiting.
 const MOST_EVENTS_AT_ONCE: usize = 1000;
@@ -31,14 +36,14 @@ pub struct View {
     screen: Screen,
     picture: Picture,
     interrupt: Interrupt,
-    controller: Controller,
-    events: Stream<Event>,
+    tether: Box<dyn Tether>,
     drawn_at: Option<Instant>,
-    prompt: Option<Prompt>,
-    /// The overrides that the controller has been told of.
-    told: [u8; 3],
+    /// The number of the last prompt that was shown.
+    prompt: Option<u64>,
+    /// The overrides that the controller has been told of, and when.
+    told: ([u8; 3], Instant),
     /// What is being done while G-code is held.
-    errand: Option<Pending<Vec<Problem>>>,
+    errand: Option<Errand>,
 }
 
 impl View {
@@ -58,8 +63,12 @@ impl View {
         selection.with(axes, &[Signal::Velocity])
     }
 
-    pub fn by_hand(controller: &Controller, title: &str, device: &Device) -> Result<Self, Problem> {
-        Self::open(Activity::Idle, controller, title, device)
+    pub fn by_hand(
+        tether: impl Tether + 'static,
+        title: &str,
+        device: &Device,
+    ) -> Result<Self, Problem> {
+        Self::open(Activity::Idle, Box::new(tether), title, device)
     }
 
     pub fn of_program(
@@ -68,35 +77,31 @@ impl View {
         device: &Device,
         planned_s: f64,
     ) -> Result<Self, Problem> {
-        let mut view = Self::open(Activity::Program, controller, title, device)?;
+        let tether = Box::new(Own::new(controller));
+        let mut view = Self::open(Activity::Program, tether, title, device)?;
         view.picture.planned_s = Some(planned_s);
         Ok(view)
     }
 
     fn open(
         activity: Activity,
-        controller: &Controller,
+        tether: Box<dyn Tether>,
         title: &str,
         device: &Device,
     ) -> Result<Self, Problem> {
-        let machine = controller.machine();
-        let velocities = machine
-            .axes
-            .each_ref()
-            .map(|axis| Some(axis.as_ref()?.max_velocity));
-        let mut controls = Controls::new(activity, velocities, Instant::now());
-        if machine.readouts == Units::Inch {
+        let mut controls = Controls::new(activity, tether.max_velocities(), Instant::now());
+        if tether.readouts() == Units::Inch {
             controls.step_in_inches();
         }
+        controls.adopt_percents(draw::percents(&tether.sight()));
         let failed = |error| Problem::error(format!("cannot use the terminal: {error}"));
         Ok(Self {
             interrupt: Interrupt::watch()?.with_quit()?,
             screen: Screen::take().map_err(failed)?,
-            told: controls.percents(),
+            told: (controls.percents(), Instant::now()),
             errand: None,
-            picture: Picture::new(format!("{title} on {device}"), machine, controls),
-            events: controller.subscribe(),
-            controller: controller.clone(),
+            picture: Picture::new(format!("{title} on {device}"), tether.readouts(), controls),
+            tether,
             drawn_at: None,
             prompt: None,
         })
@@ -111,6 +116,7 @@ impl View {
     pub fn next_request(&mut self) -> Option<Request> {
         let request = loop {
             self.refresh();
+            self.watch_others();
             let controls = &mut self.picture.controls;
             if controls.is_leaving {
                 return None;
@@ -125,8 +131,46 @@ impl View {
         Some(request)
     }
 
+    /// While another client moves the machine, the keys can hold it and stop it.
+    fn watch_others(&mut self) {
+        let Picture {
+            controls,
+            sight,
+            planned_s,
+            ..
+        } = &mut self.picture;
+        let is_busy = !matches!(
+            sight.activity.state,
+            State::Off | State::Idle | State::Faulted
+        );
+        let other = sight.other.as_ref().filter(|_| is_busy);
+        *planned_s = other.and_then(|(_, planned_s)| *planned_s);
+        match (controls.activity, other) {
+            (Activity::Idle, Some(_)) => {
+                (controls.activity, controls.typing) = (Activity::Watching, None)
+            }
+            (Activity::Watching, None) => controls.become_idle(Instant::now()),
+            _ => {}
+        }
+        if controls.activity == Activity::Watching && std::mem::take(&mut controls.is_stopping) {
+            self.tether.steer(Steer::Cancel);
+        }
+    }
+
+    /// Makes a jog, whether a key or a typed line has asked for it.
+    pub fn jog(&mut self, jog: Jog) -> Result<Vec<Problem>, Unfinished> {
+        let jogging = self.begin_jog(jog);
+        self.attend(jogging)
+    }
+
+    fn begin_jog(&self, jog: Jog) -> Errand {
+        let controls = &self.picture.controls;
+        let is_by_key = matches!(controls.activity, Activity::Jog(..));
+        self.tether.jog(jog, is_by_key && controls.step().is_none())
+    }
+
     /// Waits for the answer, while the keys hold, override and stop the machine.
-    pub fn attend<T>(&mut self, mut pending: Pending<T>) -> Result<T, Unfinished> {
+    pub fn attend<T>(&mut self, mut pending: impl Awaited<T>) -> Result<T, Unfinished> {
         let mut has_cancelled = false;
         loop {
             let answer = pending.wait_for(GLANCE);
@@ -139,24 +183,23 @@ impl View {
             if has_cancelled || !controls.must_stop(Instant::now()) {
                 continue;
             } else if controls.left.is_some() && !controls.is_leaving {
-                self.controller.cancel_jog();
+                self.tether.steer(Steer::CancelJog);
             } else {
-                self.controller.cancel();
+                self.tether.steer(Steer::Cancel);
                 has_cancelled = true;
             }
         }
     }
 
     fn attend_errand(&mut self) {
-        let controls = &mut self.picture.controls;
-        if let Some(Request::Jog(jog)) = controls.request.take() {
-            self.errand = Some(self.controller.jog(jog));
+        if let Some(Request::Jog(jog)) = self.picture.controls.request.take() {
+            self.errand = Some(self.begin_jog(jog));
         }
         let Some(answer) = (self.errand.as_mut()).and_then(|it| it.wait_for(Duration::ZERO)) else {
             return;
         };
         self.errand = None;
-        controls.come_back(Instant::now());
+        self.picture.controls.come_back(Instant::now());
         let problems = answer.unwrap_or_else(|unfinished| match unfinished {
             Unfinished::Stopped { .. } => Vec::new(),
             other => other.problems(),
@@ -173,7 +216,7 @@ impl View {
 
     pub fn finish_request(&mut self, problems: &[Problem]) {
         self.picture.controls.become_idle(Instant::now());
-        (self.prompt, self.errand) = (None, None);
+        self.errand = None;
         for problem in problems {
             self.say(&draw::sentence(problem));
         }
@@ -195,50 +238,65 @@ impl View {
         self.read_keys();
         self.tell_controller();
         for _ in 0..MOST_EVENTS_AT_ONCE {
-            match self.events.try_next() {
-                Some(Event::Message { line, text, .. }) => self.say_at(line, &text),
-                Some(Event::Prompt(prompt)) => {
-                    self.prompt = Some(prompt);
-                    self.picture.controls.waits_since = Some(Instant::now());
-                    let text = format!("{}. Press Enter to go on.", prompt.text());
-                    self.say_at(prompt.line, &text);
-                }
-                Some(_) => {}
-                None => break,
-            }
+            let Some((line, text)) = self.tether.next_message() else {
+                break;
+            };
+            self.say_at(line, &text);
         }
         if self.drawn_at.is_none_or(|at| at.elapsed() >= DRAW_EVERY) {
-            self.picture.status = self.controller.status();
-            let controls = &mut self.picture.controls;
-            controls.is_paused =
-                self.picture.status.state == State::Held && controls.activity != Activity::Command;
+            self.look();
             self.screen.show(self.picture.clone());
             self.drawn_at = Some(Instant::now());
         }
     }
 
+    fn look(&mut self) {
+        let (sight, controls) = (self.tether.sight(), &mut self.picture.controls);
+        let is_own = !matches!(controls.activity, Activity::Command | Activity::Watching);
+        controls.is_paused = sight.activity.state == State::Held && is_own;
+        if self.told.1.elapsed() > SETTLE {
+            controls.adopt_percents(draw::percents(&sight));
+            self.told.0 = controls.percents();
+        }
+        if let Some(prompt) = &sight.activity.prompt
+            && self.prompt.replace(prompt.number) != Some(prompt.number)
+        {
+            controls.waits_since = Some(Instant::now());
+            let keys = sight
+                .other
+                .as_ref()
+                .map_or(" Press Enter to go on.", |_| "");
+            self.say_at(prompt.line, &format!("{}.{keys}", prompt.text));
+        }
+        self.picture.sight = sight;
+    }
+
     fn tell_controller(&mut self) {
-        let (controls, controller) = (&mut self.picture.controls, &self.controller);
-        let is_open = |prompt: &Prompt| controller.status().prompt == Some(*prompt);
-        match (controls.wish.take(), self.prompt) {
-            (Some(Wish::Hold), _) => controller.hold(),
-            (Some(Wish::GoOn), Some(prompt)) if is_open(&prompt) => controller.go_on(prompt),
-            (Some(Wish::GoOn | Wish::Resume), _) => controller.resume(),
-            (Some(Wish::StopSpindle), _) => self.errand = Some(controller.pause_spindle(true)),
+        let (controls, tether) = (&mut self.picture.controls, &self.tether);
+        match (controls.wish.take(), &self.picture.sight.activity.prompt) {
+            (Some(Wish::Hold), _) => tether.steer(Steer::Hold),
+            (Some(Wish::GoOn), Some(prompt)) => tether.steer(Steer::GoOn(prompt.number)),
+            (Some(Wish::GoOn | Wish::Resume), _) => tether.steer(Steer::Resume),
+            (Some(Wish::StopSpindle), _) => self.errand = Some(tether.stop_spindle()),
             (None, _) => {}
         }
-        if std::mem::replace(&mut self.told, controls.percents()) != self.told {
-            let [feed, rapid, spindle] = self.told.map(|percent| f64::from(percent) / 100.0);
-            (controller.set_override(feed))
-                .and(controller.set_rapid_override(rapid))
-                .and(controller.set_spindle_override(spindle))
-                .expect("the keys keep them in range");
+        let (old, new) = (self.told.0, controls.percents());
+        if new != old {
+            let changed = |n: usize| (new[n] != old[n]).then(|| f64::from(new[n]) / 100.0);
+            let [feed, rapid, spindle] = [0, 1, 2].map(changed);
+            tether.steer(Steer::Override(Override {
+                feed,
+                rapid,
+                spindle,
+            }));
+            self.told = (new, Instant::now());
         }
     }
 
     fn say_at(&mut self, line: u32, text: &str) {
         match self.picture.controls.activity {
             Activity::Program => self.say(&format!("line {line}: {text}")),
+            Activity::Watching if line != 0 => self.say(&format!("line {line}: {text}")),
             _ => self.say(text),
         }
     }
