@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::machines::axis;
 use crate::support::{Scratch, assert_near, json, number};
 
 /// A linear motor with a 1 nm encoder, of which its builder believes some wrong things.
@@ -124,4 +125,30 @@ fn a_weight_is_found_and_written_in_a_file_of_inches() {
     );
     let [before, after] = [&old, &new].map(|machine| run_error(&scratch, machine, &tuned));
     assert!(after < 0.0015 && before > 0.01, "{before} to {after}");
+}
+
+#[test]
+fn each_motor_of_a_gantry_gets_its_own_gains_on_a_soft_beam_or_a_stiff_one() {
+    for beam in [0.02, 10.0] {
+        let scratch = Scratch::new();
+        let motors = format!(
+            "[axis.y.twin]\n[simulator.y]\npeak_acceleration = 3000\nresonance_hz = 200\n\
+             [simulator.y2]\npeak_acceleration = 5000\ncoulomb_friction = 0.04\nrack = 0\n\
+             beam_stiffness = {beam}"
+        );
+        let text = axis('y', &motors);
+        let [old, new] = ["old.toml", "new.toml"].map(|name| scratch.write(name, &text));
+        let tuned = json(&["tune", "--machine", &new, "--write"]);
+        let [first, second] = [&tuned, &tuned["twin"]];
+        if beam < 1.0 {
+            assert_near(&first["drive"]["peak_acceleration"], 3000.0, 30.0);
+            assert_near(&second["drive"]["peak_acceleration"], 5000.0, 50.0);
+            assert_near(&second["drive"]["coulomb_friction"], 0.04, 0.002);
+        }
+        assert!(scratch.read("new.toml").contains("[axis.y.twin.gains]"));
+        let [before, after] = [&old, &new].map(|machine| run_error(&scratch, machine, &tuned));
+        assert!(after < before / 2.0, "{before} to {after}");
+        let bode = json(&["bode", "--machine", &new, "--passes", "2"]);
+        assert!(number(&bode["peak_sensitivity_db"]) < 6.0, "{bode}");
+    }
 }

@@ -21,12 +21,16 @@ pub const RATES_HZ: [f64; 8] = [1e3, 2e3, 4e3, 1e4, 2.5e4, 1e5, 2.5e5, 1e6];
 /// The circle takes these shares of the limits of velocity and acceleration.
 const FEED_SHARE: f64 = 0.25;
 const TURNING_SHARE: f64 = 0.5;
-/// Unless it is given, the band is the widest of these, in counts, rms noises and millimetres.
-const BAND: [f64; 3] = [2.0, 6.0, 1e-5];
+/// Unless it is given, the band is the machine's blend tolerance up to a micrometre. It is at least
+/// this many counts, and this many times the encoder's rms noise.
+const WIDEST_TOLERANCE_MM: f64 = 0.001;
+const BAND_COUNTS: f64 = 2.0;
+const BAND_NOISES: f64 = 6.0;
 /// The tool is watched for this many radians of the crossover, or until its ringing has fallen by
-/// e to this power, but within these times.
+/// e to this power, or for this many ticks, but within these times.
 const WATCHED_RADIANS: f64 = 60.0;
 const WATCHED_DECAYS: f64 = 7.0;
+const WATCHED_TICKS: f64 = 3000.0;
 const WATCHED_S: [f64; 2] = [0.01, 2.0];
 const MOST_FRAMES_HZ: f64 = 100_000.0;
 const TUNING_DISTANCE_MM: f64 = 20.0;
@@ -42,6 +46,8 @@ pub struct Study {
     /// That of the circle, and the length of the rapid.
     pub radius_mm: f64,
     pub band_mm: f64,
+    /// That of the coarser encoder.
+    pub count_mm: f64,
     /// What each rate gave, or why it gave nothing.
     pub rows: Vec<(f64, Result<Row, Problem>)>,
 }
@@ -81,13 +87,15 @@ impl Study {
         let feed_mm_s = FEED_SHARE * least(|axis| axis.max_velocity);
         let band = |&(n, axis): &(usize, &Axis)| {
             let noise = machine.simulator.motors[n].map_or(0.0, |truth| truth.noise_counts);
-            (BAND[0].max(BAND[1] * noise) / axis.counts_per_unit).max(BAND[2])
+            let tolerance = machine.blend_tolerance.min(WIDEST_TOLERANCE_MM);
+            tolerance.max(BAND_COUNTS.max(BAND_NOISES * noise) / axis.counts_per_unit)
         };
         let mut study = Self {
             axes: servos.iter().map(|it| it.0).collect(),
             feed_mm_s,
             radius_mm: feed_mm_s.powi(2) / (TURNING_SHARE * least(|axis| axis.max_acceleration)),
             band_mm: band_mm.unwrap_or(servos.iter().map(band).fold(0.0, f64::max)),
+            count_mm: least(|axis| axis.counts_per_unit).recip(),
             rows: Vec::new(),
         };
 
@@ -146,7 +154,9 @@ impl Study {
                 .max(ringing_s)
                 .max(WATCHED_RADIANS / (TAU * crossover_hz));
         }
-        let watched_s = watched_s.clamp(WATCHED_S[0], WATCHED_S[1]);
+        let watched_s = watched_s
+            .max(WATCHED_TICKS / machine.rate_hz)
+            .clamp(WATCHED_S[0], WATCHED_S[1]);
 
         let program = Program::from_text("study", &self.program(watched_s));
         let job = Job::new(program, machine.clone())?;

@@ -12,7 +12,8 @@ const DETUNINGS: [f64; 5] = [0.0, -0.05, 0.05, -0.025, 0.025];
 /// A resonance is quiet if the loop's gain stays below this on it.
 const RESONANT_GAIN: f64 = 0.8;
 /// A response this many times the encoder's noise can hide nothing. What scatters it is a force,
-/// such as cogging, and the doubt that this leaves is at most this share of it.
+/// such as cogging, and the doubt that this leaves is at most this share of it, unless most of
+/// five neighbouring lines are further off.
 const FAR_ABOVE_NOISE: f64 = 30.0;
 const DISTURBED_SHARE: f64 = 0.25;
 
@@ -165,15 +166,22 @@ fn doubts(brief: &Brief) -> Vec<(f64, f64)> {
     let hold = |hz: f64, rate_hz: f64| (PI * hz / rate_hz).sin().abs() / (PI * hz / rate_hz);
     let mut noises = Vec::from_iter(brief.readings.iter().map(|reading| reading.noise));
     noises.sort_by(f64::total_cmp);
-    let doubt = |reading: &Reading| {
-        let model = brief.plant.sampled(reading.hz, brief.measured_at_hz);
-        let misfit = (reading.plant - model).norm();
-        let mut doubt = misfit.max(2.5 * reading.noise);
-        if model.norm() > FAR_ABOVE_NOISE * noises[noises.len() / 2] {
-            doubt = doubt.min((DISTURBED_SHARE * model.norm()).max(misfit - 3.0 * reading.noise));
+    let model = |reading: &Reading| brief.plant.sampled(reading.hz, brief.measured_at_hz);
+    let misfit = |reading: &Reading| (reading.plant - model(reading)).norm();
+    let excess = |it: &Reading| (misfit(it) - 3.0 * it.noise) / model(it).norm();
+    let excesses = Vec::from_iter(brief.readings.iter().map(excess));
+    let doubt = |(n, reading): (usize, &Reading)| {
+        let (mut doubt, size) = (
+            misfit(reading).max(2.5 * reading.noise),
+            model(reading).norm(),
+        );
+        if size > FAR_ABOVE_NOISE * noises[noises.len() / 2] {
+            let mut near = excesses[n.saturating_sub(2)..excesses.len().min(n + 3)].to_vec();
+            near.sort_by(f64::total_cmp);
+            doubt = doubt.min(size * near[(near.len() - 1) / 2].max(DISTURBED_SHARE));
         }
         let holds = hold(reading.hz, brief.rate_hz) / hold(reading.hz, brief.measured_at_hz);
         (folded(reading.hz, brief.rate_hz), doubt * holds)
     };
-    brief.readings.iter().map(doubt).collect()
+    brief.readings.iter().enumerate().map(doubt).collect()
 }

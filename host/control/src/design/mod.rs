@@ -26,11 +26,13 @@ pub const SOUND_PHASE_DEG: f64 = 50.0;
 pub const SOUND_GAIN_DB: f64 = 8.0;
 const SOUND: Rules = Rules::new(SOUND_PHASE_DEG, SOUND_GAIN_DB, 0.55, 1.0);
 /// From the strictest down, each with the factor by which it must raise `kp`.
-const RULES: [(Rules, f64); 5] = [
+const RULES: [(Rules, f64); 7] = [
     (SOUND.with_quiet_resonances(), 1.0),
     (SOUND, 2.0),
-    (Rules::new(45.0, 6.0, 0.45, 1.0), 10.0),
+    (Rules::new(SOUND_PHASE_DEG, SOUND_GAIN_DB, 0.55, 0.5), 10.0),
+    (Rules::new(45.0, 6.0, 0.45, 0.5), 10.0),
     (Rules::new(35.0, 4.5, 0.35, 0.5), 10.0),
+    (Rules::new(45.0, 6.0, 0.45, 0.0), 30.0),
     (Rules::new(20.0, 3.0, 0.27, 0.0), 30.0),
 ];
 
@@ -212,5 +214,47 @@ impl Search<'_> {
             }
         }
         best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The design for a mass that was measured with this much noise, in units.
+    fn designed(noise: f64) -> (Design, f64) {
+        let plant = Plant {
+            peak_acceleration: 4000.0,
+            drag: 2.0,
+            dead_time_s: 0.0,
+            lag_s: 2e-4,
+            modes: Vec::new(),
+        };
+        let reading = |hz| Reading {
+            hz,
+            plant: plant.sampled(hz, 4000.0),
+            noise,
+            open: 0.0.into(),
+        };
+        let brief = Brief {
+            plant: &plant,
+            readings: &Vec::from_iter(ladder(2.0, 2000.0, 1.02).map(reading)),
+            twisting: &[],
+            measured_at_hz: 4000.0,
+            rate_hz: 4000.0,
+            grain: 1e-3,
+        };
+        let design = feedback(&brief).unwrap();
+        let margins = plant.margins(&design.gains, 4000.0).unwrap();
+        (design, margins.phase_deg.unwrap().value)
+    }
+
+    #[test]
+    fn where_the_rules_cannot_be_kept_the_best_loop_is_given_as_unsound() {
+        let (clear, phase_deg) = designed(1e-5);
+        assert!(clear.is_sound && phase_deg >= 50.0);
+        let (blurred, phase_deg) = designed(100.0);
+        assert!(!blurred.is_sound && phase_deg >= 45.0);
+        assert!(blurred.gains.kp >= clear.gains.kp);
     }
 }

@@ -14,8 +14,10 @@ const FINEST_SHARE: f64 = 0.02;
 const SIGNIFICANCE: f64 = 30.0;
 /// A weaker resonance changes nothing.
 const LEAST_PEAK: f64 = 0.15;
-/// A resonance lies above this many times the lowest reading, so that a mass shows below it.
-const LOWEST_MODE_SHARE: f64 = 3.5;
+/// A resonance lies above this frequency and this many lines, so that a mass shows below it.
+const LOWEST_MODE_HZ: f64 = 5.0;
+const LOWEST_MODE_LINES: f64 = 3.5;
+const RESIDUES: [f64; 2] = [-3.0, 30.0];
 /// The delays that a fit may start from, as turns of phase at the highest reading.
 const FIRST_DELAY_TURNS: [f64; 2] = [0.02, 50.0];
 /// A first guess looks only at readings with less noise than this share.
@@ -24,6 +26,11 @@ const DAMPINGS: [f64; 2] = [0.003, 0.5];
 /// Delays are fitted in this unit, and drag in its own, to be of about unit scale.
 const DELAY_UNIT_S: f64 = 1e-3;
 const DRAG_UNIT: f64 = 10.0;
+/// The drag stays within this factor of the guess, or within this much a second of none.
+const DRAG_DOUBT: f64 = 1.5;
+const LEAST_DRAG: f64 = 0.3;
+/// In standard errors.
+const FAR_OFF: f64 = 4.0;
 const RIGID_UNKNOWNS: usize = 4;
 
 /// The plant nearest to `readings`, which a loop at `rate_hz` took. `guess` gives a rough
@@ -42,6 +49,7 @@ pub fn plant(
         readings,
         weights: readings.iter().map(|r| error(r).recip()).collect(),
         rate_hz,
+        drag: guess.drag,
     };
     // A resonance would drag a rigid model far off, so the first is sought from the guess.
     let ((mut best, mut outcome), mut start) = (data.refined(guess), guess.clone());
@@ -60,7 +68,13 @@ pub fn plant(
         };
         let variance = (data.misfit(&next) / readings.len() as f64).max(1.0);
         let is_significant = data.misfit(&best) - data.misfit(&next) > SIGNIFICANCE * variance;
-        if !is_significant || next.modes.iter().any(|mode| mode.peak() < LEAST_PEAK) {
+        // One that presses on an end of its range is fitting a disturbance.
+        let is_false = |mode: &Mode| {
+            mode.peak() < LEAST_PEAK
+                || mode.hz < 1.01 * data.lowest_mode_hz()
+                || mode.residue <= RESIDUES[0]
+        };
+        if !is_significant || next.modes.iter().any(is_false) {
             break;
         }
         (start, best, outcome) = (next.clone(), next, next_outcome);
@@ -97,6 +111,8 @@ struct Data<'a> {
     readings: &'a [Reading],
     weights: Vec<f64>,
     rate_hz: f64,
+    /// As plain moves showed it.
+    drag: f64,
 }
 
 impl Data<'_> {
@@ -110,12 +126,26 @@ impl Data<'_> {
         weighted.flat_map(parts).collect()
     }
 
+    /// The same, scaled so that a reading far off counts by its distance and not by the square of
+    /// that. Cogging spoils a few lines alike in every pass, so that their noise does not show it.
+    fn tempered(&self, plant: &Plant) -> Vec<f64> {
+        let mut residuals = self.residuals(plant);
+        for [re, im] in residuals.as_chunks_mut().0 {
+            let scale = (1.0 + (*re * *re + *im * *im) / FAR_OFF.powi(2))
+                .sqrt()
+                .sqrt();
+            (*re, *im) = (*re / scale, *im / scale);
+        }
+        residuals
+    }
+
     fn misfit(&self, plant: &Plant) -> f64 {
-        sum_of_squares(&self.residuals(plant))
+        sum_of_squares(&self.tempered(plant))
     }
 
     fn lowest_mode_hz(&self) -> f64 {
-        LOWEST_MODE_SHARE * self.readings.first().map_or(1.0, |reading| reading.hz)
+        let steps = self.readings.array_windows().map(|[a, b]| b.hz - a.hz);
+        LOWEST_MODE_HZ.max(LOWEST_MODE_LINES * steps.fold(self.highest_hz(), f64::min))
     }
 
     fn highest_hz(&self) -> f64 {
@@ -185,13 +215,16 @@ impl Data<'_> {
             plant.dead_time_s / DELAY_UNIT_S,
             plant.lag_s / DELAY_UNIT_S,
         ];
-        let mut ranges = vec![[-50.0, 50.0], [0.0, 1e3], [0.0, 50.0], [0.0, 50.0]];
+        // Drag and a resonance's damping look much alike here, but a steady speed tells them apart.
+        let drags = [self.drag / DRAG_DOUBT, self.drag * DRAG_DOUBT + LEAST_DRAG];
+        let drags = drags.map(|drag| drag / DRAG_UNIT);
+        let mut ranges = vec![[-50.0, 50.0], drags, [0.0, 50.0], [0.0, 50.0]];
         for mode in &plant.modes {
             unknowns.extend([mode.hz.ln(), mode.damping.ln(), mode.residue]);
             let frequencies = [self.lowest_mode_hz(), self.highest_hz()].map(f64::ln);
-            ranges.extend([frequencies, DAMPINGS.map(f64::ln), [-3.0, 30.0]]);
+            ranges.extend([frequencies, DAMPINGS.map(f64::ln), RESIDUES]);
         }
-        let search = minimise(unknowns, &ranges, &|x| self.residuals(&unpack(x)));
+        let search = minimise(unknowns, &ranges, &|x| self.tempered(&unpack(x)));
         (unpack(&search.unknowns), search.outcome)
     }
 }

@@ -36,6 +36,8 @@ pub(crate) struct Swept {
     pub spectra: Vec<Spectrum>,
     /// For each motor of a gantry, while they push opposite ways.
     pub twisting: Vec<Spectrum>,
+    /// Each motor's mean output, going forwards and going back.
+    pub outputs: Vec<[f64; 2]>,
     pub amplitude: f64,
     pub speed: f64,
 }
@@ -117,10 +119,22 @@ impl<B: Bus> Bench<'_, B> {
             };
             Vec::from_iter((0..plan.motors.len()).map(spectrum))
         };
+        let outputs = |motor| {
+            [true, false].map(|is_forwards| {
+                let cruises = passes
+                    .iter()
+                    .map(|pass| pass.cruise(motor, pass.last, length));
+                let cruises =
+                    cruises.filter(|it| (it[length].position > it[0].position) == is_forwards);
+                let efforts = Vec::from_iter(cruises.flatten().map(|sample| sample.effort));
+                efforts.iter().sum::<f64>() / efforts.len() as f64
+            })
+        };
         let is_pair = plan.motors.len() > 1;
         let swept = Swept {
             spectra: spectra(1.0),
             twisting: if is_pair { spectra(-1.0) } else { Vec::new() },
+            outputs: (0..plan.motors.len()).map(outputs).collect(),
             amplitude,
             speed,
         };

@@ -15,7 +15,7 @@ use crate::{checked, numbers, progress};
 
 const BAR_STEPS: f64 = 1000.0;
 const MOST_RATES: usize = 32;
-/// A rate is enough if its rms error is within this factor of the best.
+/// A rate is enough if its error is within this factor of the best, or within a count of it.
 const ENOUGH: f64 = 1.25;
 const HEADER: [&str; 6] = [
     "rate, kHz",
@@ -39,7 +39,7 @@ pub struct Args {
     #[arg(value_parser = numbers::between(Machine::RATES_HZ[0], Machine::RATES_HZ[1]))]
     rates: Vec<f64>,
 
-    /// How near to its place the tool has settled [default: two counts, and at least 10 nm]
+    /// How near to its place the tool has settled [default: blend_tolerance, up to 0.001]
     #[arg(long, value_name = "MM", value_parser = numbers::between(1e-9, 100.0))]
     band: Option<f64>,
 
@@ -78,10 +78,10 @@ impl Args {
             )))
         });
         let skipped = Vec::from_iter(skipped);
-        let best = (rows.iter()).fold(f64::MAX, |least, (_, row)| least.min(row.contour_rms_mm));
+        let best = (rows.iter()).fold(f64::MAX, |least, (_, row)| least.min(row.contour_mm));
         let Some(enough) = rows
             .iter()
-            .find(|(_, row)| row.contour_rms_mm <= ENOUGH * best)
+            .find(|(_, row)| row.contour_mm <= (ENOUGH * best).max(best + study.count_mm))
         else {
             let problem = Problem::error("the machine ran at none of these rates");
             return Ok(Outcome::default().warn(skipped).fail(problem));
@@ -154,18 +154,18 @@ fn method(study: &Study) -> String {
 
 fn advice(rows: &[(f64, Row)], (enough_hz, enough): &(f64, Row)) -> String {
     let ((lowest_hz, lowest), highest_hz) = (rows[0], rows[rows.len() - 1].0);
-    let [from, to] = [lowest.contour_rms_mm, enough.contour_rms_mm].map(micrometres);
+    let [from, to] = [lowest.contour_mm, enough.contour_mm].map(micrometres);
     let [low, high] = [lowest_hz / 1e3, enough_hz / 1e3];
     let gain = match *enough_hz == lowest_hz {
-        true => format!("The rms error is {to} µm at {high} kHz."),
+        true => format!("The error is {to} µm at {high} kHz."),
         false => {
-            format!("The rms error falls from {from} µm at {low} kHz to {to} µm at {high} kHz.")
+            format!("The error falls from {from} µm at {low} kHz to {to} µm at {high} kHz.")
         }
     };
     match *enough_hz < highest_hz {
         true => format!(
-            "{gain} A faster loop gains less than a fifth: the encoder, the drive or the mechanics \
-             set the limit."
+            "{gain} A faster loop gains less than a fifth or a count: the encoder, the drive or \
+             the mechanics set the limit."
         ),
         false => format!("{gain} A faster loop may gain more."),
     }

@@ -5,7 +5,7 @@
 //! it is caught with the gains that `run` would use. Those are weakened if they oscillate.
 
 use truefeed_control::identify::noise;
-use truefeed_driver::{Bus, Regulator};
+use truefeed_driver::{AxisSetup, Bus, Regulator};
 use truefeed_path::Segment;
 
 use super::TuneRequest;
@@ -27,6 +27,7 @@ const MOST_WEAKENINGS: usize = 5;
 /// Once the integral has the weight, a loop of this share of the bandwidth lets a nudge show.
 const RELAXING: f64 = 0.4;
 const LONGEST_SETTLING_S: f64 = 0.6;
+const RACK_SHARE: f64 = 0.3;
 
 /// How long the integral takes to take up a change of load.
 pub fn settling_s(gains: &Regulator) -> f64 {
@@ -47,7 +48,9 @@ impl<B: Bus> Bench<'_, B> {
         // Arming waits for a brake to open, and nobody watches meanwhile.
         let has_weight =
             |motor: &Motor| motor.axis.brake.is_some() || motor.axis.holding_force != 0.0;
-        let starts_firm = request.from_gains || subject.motors.iter().any(has_weight);
+        let is_racked_easily = !self.allow_skew(subject).await?;
+        let starts_firm =
+            request.from_gains || is_racked_easily || subject.motors.iter().any(has_weight);
         let mut firm = subject.each(|motor| match request.effort {
             Some(_) => motor.limited(motor.old),
             None => motor.old,
@@ -86,6 +89,22 @@ impl<B: Bus> Bench<'_, B> {
             self.set_gains(subject, rate_hz, &relaxed).await?;
         }
         Ok(())
+    }
+
+    /// Under soft loops a gantry's motors stray further apart than in a run. Unless the file limits
+    /// that, they may use some of the rack that homing does. This says whether there is such room.
+    async fn allow_skew(&mut self, subject: &Subject) -> Result<bool, Error> {
+        let Some(twin) = &subject.motors[0].axis.twin else {
+            return Ok(true);
+        };
+        if twin.max_skew.is_none() {
+            let room = subject.stroke.trip.min(RACK_SHARE * twin.max_rack);
+            let widen = |axis: &mut AxisSetup| {
+                (axis.twin.iter_mut()).for_each(|twin| twin.max_skew = twin.max_skew.max(room));
+            };
+            self.change(twin.channel, widen).await?;
+        }
+        Ok(twin.max_skew.is_none())
     }
 
     /// Holds the axis with `gains` until their integral has its weight, and gives what was seen.

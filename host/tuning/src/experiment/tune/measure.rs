@@ -190,6 +190,8 @@ impl<B: Bus> Bench<'_, B> {
                 Error::failed(cause, cure)
             })?;
             (motor.peak_acceleration, motor.friction) = (fit.inertia.recip(), fit.friction);
+            let speeds = fit.points.iter().map(|point| point.velocity.abs());
+            motor.weighed_at = speeds.fold(0.0, f64::max);
         }
         self.hold(subject, subject.firmness).await?;
         self.arm().await
@@ -258,7 +260,7 @@ impl<B: Bus> Bench<'_, B> {
     /// for a loop at `loop_hz` presses on an end of what is known.
     pub(super) async fn measure(
         &mut self,
-        subject: &Subject,
+        subject: &mut Subject,
         passes: usize,
         loop_hz: f64,
     ) -> Result<Vec<(Measurement, Option<Design>)>, Error> {
@@ -285,6 +287,11 @@ impl<B: Bus> Bench<'_, B> {
                 Err(Error::Failed(_)) if !found.is_empty() => return Ok(found),
                 swept => swept?,
             };
+
+            if found.is_empty() {
+                let motors = subject.motors.iter_mut().zip(swept.outputs);
+                motors.for_each(|(motor, outputs)| motor.slid(swept.speed, outputs));
+            }
 
             // Fitting and designing take a moment, in which the card must not miss its host.
             self.card.release().await?;

@@ -240,7 +240,7 @@ impl<B: Bus> Bench<'_, B> {
         };
         nudged.await.map_err(|error| explained(error, number))?;
         self.weigh(&mut subject).await?;
-        let found = self.measure(&subject, request.passes, loop_hz).await?;
+        let found = self.measure(&mut subject, request.passes, loop_hz).await?;
         for (motor, (measurement, _)) in subject.motors.iter_mut().zip(&found) {
             motor.peak_acceleration = measurement.plant.peak_acceleration;
         }
@@ -313,7 +313,9 @@ fn tuning(
     comparison: Comparison,
     loop_hz: f64,
 ) -> Tuning {
-    let is_loaded = (found.iter()).any(|(it, _)| it.friction.load.abs() >= LEAST_LOAD);
+    // A gantry's motors may also push against each other, which is no weight.
+    let loads = found.iter().map(|(it, _)| it.friction.load);
+    let is_loaded = loads.sum::<f64>().abs() >= LEAST_LOAD * found.len() as f64;
     let has_force = is_loaded || subject.motors.iter().any(|it| it.axis.holding_force != 0.0);
     let of_motor = |(n, (measurement, design)): (usize, (Measurement, _))| {
         let motor: &Motor = &subject.motors[n];

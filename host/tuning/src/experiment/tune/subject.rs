@@ -24,6 +24,8 @@ const HOLDING_SHAPE: Shape = Shape {
 /// The shares of the output that friction leaves which go to acceleration and to the test signal.
 const RAMP_SHARE: f64 = 0.4;
 const SIGNAL_SHARE: f64 = 0.5;
+/// Two speeds give the viscous friction if one is this many times the other.
+const SPEED_CONTRAST: f64 = 1.5;
 
 /// The axis that is being tuned, and the limits on testing it.
 pub struct Subject {
@@ -46,6 +48,8 @@ pub struct Motor {
     pub effort: f64,
     pub peak_acceleration: f64,
     pub friction: Friction,
+    /// The highest speed at which that was measured.
+    pub weighed_at: f64,
     /// The encoder's, in units rms.
     pub noise: f64,
 }
@@ -93,8 +97,21 @@ impl Motor {
             effort: effort.min(old.output_limit),
             peak_acceleration: STRONGEST_DRIVE * axis.max_acceleration,
             friction: Friction::default(),
+            weighed_at: 0.0,
             noise: 0.0,
         }
+    }
+
+    /// Mends the friction by the mean output of long passes each way at `speed`. Those are free of
+    /// the swinging and the cogging that blur the slow end of a short move.
+    pub fn slid(&mut self, speed: f64, [forwards, back]: [f64; 2]) {
+        let (friction, sliding) = (&mut self.friction, (forwards - back) / 2.0);
+        if self.weighed_at > SPEED_CONTRAST * speed {
+            let fastest = friction.coulomb + friction.viscous * self.weighed_at;
+            friction.viscous = ((fastest - sliding) / (self.weighed_at - speed)).max(0.0);
+        }
+        friction.coulomb = (sliding - friction.viscous * speed).max(0.0);
+        friction.load = (forwards + back) / 2.0;
     }
 
     /// The least change that the encoder tells: a count, or twice its noise.

@@ -1,6 +1,7 @@
 //! Old and new gains on the same rapid, and the choice between them.
 
 use truefeed_control::design::Design;
+use truefeed_control::linear::Mode;
 use truefeed_driver::{Bus, Regulator};
 
 use super::grip::settling_s;
@@ -13,6 +14,8 @@ use crate::motion::Pace;
 use crate::{Bench, Error};
 
 const REST_S: f64 = 0.15;
+/// The slow move before a trial is this share of the rapid.
+const WARMING_SHARE: f64 = 0.05;
 /// The share of the output that the rapid may need, so that feedback has the rest.
 const RAPID_SHARE: f64 = 0.9;
 /// Gains are tried only if they magnify no disturbance by more than this.
@@ -74,7 +77,7 @@ impl<B: Bus> Bench<'_, B> {
             Some(measured.with_feed_forward(motor.old, &motor.axis, rate_hz))
         });
 
-        let rapid = rapid(subject, effort, self.tempo);
+        let rapid = rapid(subject, found, effort, self.tempo);
         let is_safe = |gains: &[Assessment]| {
             let may_try =
                 |(motor, gains)| may_try(motor, gains, subject, rapid.pace, effort, loop_hz);
@@ -123,11 +126,19 @@ impl<B: Bus> Bench<'_, B> {
     ) -> Result<(), Error> {
         let gains = Vec::from_iter(assessments.iter().map(|it| it.regulator));
         (self.set_gains(subject, rate_hz, &within(&gains, effort))).await?;
-        // What the last gains left must not count against these.
+        // What the last gains left must not count against these. At rest, friction would keep it.
         let settling_s = gains.iter().map(settling_s).fold(0.0, f64::max);
-        self.rest("Trying", settling_s).await?;
+        let (home, aside) = (subject.stroke.home, rapid.distance * WARMING_SHARE);
+        let gently = Pace {
+            speed: (aside.abs() / settling_s).min(rapid.pace.speed / 2.0),
+            acceleration: rapid.pace.acceleration / 4.0,
+        };
+        for end in [home + aside, home] {
+            self.go(subject.number, end, gently).await?;
+        }
+        self.rest("Trying", rapid.rest_s).await?;
         let mut errors = subject.each(|_| Vec::new());
-        for end in [subject.stroke.home + rapid.distance, subject.stroke.home] {
+        for end in [home + rapid.distance, home] {
             let take = Take::new("Trying", self.line(subject.number, end, rapid.pace).await?);
             let records = self.record_motors(subject.number, take.then_rest(rapid.rest_s));
             for (errors, record) in errors.iter_mut().zip(records.await?) {
@@ -161,18 +172,31 @@ fn errors(assessments: &[Assessment]) -> [f64; 2] {
 }
 
 /// At the axis's limits, unless the drive is too weak for them within `effort`.
-fn rapid(subject: &Subject, effort: f64, tempo: f64) -> Rapid {
+fn rapid(
+    subject: &Subject,
+    found: &[(Measurement, Option<Design>)],
+    effort: f64,
+    tempo: f64,
+) -> Rapid {
+    let (axis, stroke) = (&subject.motors[0].axis, &subject.stroke);
+    // A load that swings more slowly than the acceleration builds up pulls with twice its inertia.
+    let swinging = |mode: &Mode| {
+        let whole = 1.0 + mode.residue.max(0.0);
+        let is_slow = mode.hz / whole.sqrt() < axis.max_jerk / axis.max_acceleration;
+        f64::from(is_slow) * (1.0 - whole.recip())
+    };
+    let modes = found.iter().flat_map(|(measured, _)| &measured.plant.modes);
+    let heavier = 1.0 + modes.map(swinging).fold(0.0, f64::max);
     let pace = subject.slowest(|motor| {
         let most = RAPID_SHARE * motor.old.output_limit.min(effort);
         let spare = |speed| (most - motor.friction.at(speed)).max(0.1 * most);
         let speed = (0.7 * spare(0.0) / motor.friction.viscous).min(motor.axis.max_velocity);
-        let acceleration = spare(speed) * motor.peak_acceleration;
+        let acceleration = spare(speed) * motor.peak_acceleration / heavier;
         Pace {
             speed,
             acceleration: acceleration.min(motor.axis.max_acceleration),
         }
     });
-    let (axis, stroke) = (&subject.motors[0].axis, &subject.stroke);
     let ramp_s = pace.speed / pace.acceleration + pace.acceleration / axis.max_jerk;
     let reach = pace.speed * (ramp_s + CRUISE_S / tempo);
     Rapid {
