@@ -156,7 +156,7 @@ impl<'a, B: Bus> Bench<'a, B> {
         }
     }
 
-    fn feeder(&mut self) -> Feeder<'_, B> {
+    pub(crate) fn feeder(&mut self) -> Feeder<'_, B> {
         match &mut self.attendance {
             Attendance::Watcher(watching) => Feeder::new(self.card, watching),
             Attendance::Controller(attendant) => Feeder::new(self.card, *attendant),

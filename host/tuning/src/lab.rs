@@ -112,6 +112,15 @@ impl<'a> Lab<'a> {
         crate::ScannerTuning::measure(self.0, distance, effort)
     }
 
+    /// See [`Bench::calibrate`].
+    pub fn calibrate(self, target: Target) -> Pending<OnAxis<crate::Calibration>> {
+        self.0.experiment(async move |station| {
+            let (mut bench, bounds, warning) = prepare(station, target)?;
+            let found = bench.calibrate(target.axis, bounds).await?;
+            Ok(OnAxis { found, warning })
+        })
+    }
+
     /// See [`Bench::ballbar`]. The machine must be homed.
     pub fn ballbar(self, plane: Plane, radius: f64, feed: f64) -> Pending<Ballbar> {
         self.0.experiment(async move |station| {

@@ -17,6 +17,7 @@ mod motion;
 mod recording;
 mod scanner;
 mod scope;
+mod sincos;
 #[doc(hidden)] // The command line tells of the other experiments in the same way.
 pub mod tell;
 
@@ -33,3 +34,4 @@ pub use recording::Identified;
 pub use rustfft::num_complex::Complex64;
 pub use scanner::ScannerTuning;
 pub use scope::{Channel, Condition, Scope};
+pub use sincos::Calibration;

@@ -2,6 +2,7 @@
 
 pub mod ballbar;
 pub mod bode;
+pub mod calibrate;
 pub mod identify;
 mod scanner;
 pub mod scope;

@@ -102,7 +102,7 @@ impl Args {
     }
 }
 
-fn check_writable(path: &Path) -> Result<(), Problem> {
+pub(super) fn check_writable(path: &Path) -> Result<(), Problem> {
     if !path.is_file() {
         let problem = Problem::error("--write needs an ordinary file").in_file(path);
         return Err(problem.with_cure("save the machine file, and name that"));
