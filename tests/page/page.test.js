@@ -48,7 +48,7 @@ test("from an upload to a finished cut", async (t) => {
   await press(page, "Feed down");
   await server.until(({ overrides }) => overrides.feed === 0.9);
   await press(page, "Go on");
-  await server.until(({ line }) => line >= 30);
+  await server.until(({ line, job }) => line >= 30 || job.ending);
   await photograph(page, "desk");
   await sees(page, "#run-text", "Finished");
   const { job, position } = await server.get("status");
