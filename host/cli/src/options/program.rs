@@ -37,7 +37,7 @@ pub struct ProgramOptions {
 
     /// A file from `truefeed probe`: raise and lower the tool with the surface that it measured
     #[arg(long, value_name = "FILE.csv", conflicts_with = "setup")]
-    height_map: Option<PathBuf>,
+    pub height_map: Option<PathBuf>,
 }
 
 impl ProgramOptions {

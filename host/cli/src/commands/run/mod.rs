@@ -170,26 +170,49 @@ impl Args {
 
     /// Has the server that owns the card run the program.
     fn hand_over(&self, mut served: Served) -> Result<Outcome, Failure> {
-        let program = &self.program;
-        served::refuse_options([
-            ("--kmv", self.kmv.is_some()),
-            ("--learned", self.learned.is_some()),
-            ("--monitor", self.monitor),
-            ("--no-optional-stops", self.no_optional_stops),
-            ("--offsets", program.offsets.is_some()),
-            ("--report", self.report.is_some()),
-            ("--setup", program.setup.is_some()),
-            ("--trace-derivatives", self.trace_derivatives),
-            ("--trace-true", self.trace_true),
-        ])?;
-        let inputs = [Some(program.program.as_path()), program.machine.file()];
-        let [trace] = crate::options::create_outputs(inputs, [&self.trace])?;
-        served.run(served::Order {
-            program: &program.program,
-            from_line: program.from_line,
-            block_delete: program.block_delete,
+        // Each is named, so that a new option cannot be ignored here in silence.
+        let Self {
+            program,
+            device: _,
+            kmv,
+            learned,
+            no_optional_stops,
+            monitor,
             trace,
-            trace_every: self.trace_every,
+            trace_every,
+            trace_derivatives,
+            trace_true,
+            report,
+        } = self;
+        let ProgramOptions {
+            program,
+            machine,
+            from_line,
+            block_delete,
+            offsets,
+            setup,
+            height_map,
+        } = program;
+        served::refuse_options([
+            ("--height-map", height_map.is_some()),
+            ("--kmv", kmv.is_some()),
+            ("--learned", learned.is_some()),
+            ("--monitor", *monitor),
+            ("--no-optional-stops", *no_optional_stops),
+            ("--offsets", offsets.is_some()),
+            ("--report", report.is_some()),
+            ("--setup", setup.is_some()),
+            ("--trace-derivatives", *trace_derivatives),
+            ("--trace-true", *trace_true),
+        ])?;
+        let inputs = [Some(program.as_path()), machine.file()];
+        let [trace] = crate::options::create_outputs(inputs, [trace])?;
+        served.run(served::Order {
+            program,
+            from_line: *from_line,
+            block_delete: *block_delete,
+            trace,
+            trace_every: *trace_every,
         })
     }
 
