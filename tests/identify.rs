@@ -136,7 +136,8 @@ fn the_trace_of_a_run_gives_the_true_drive() {
 #[test]
 fn a_trace_that_cannot_be_fitted_is_refused_with_the_reason() {
     let scratch = Scratch::new();
-    let changes: [(fn([f64; 3]) -> [f64; 3], &str); 5] = [
+    type Change = fn([f64; 3]) -> [f64; 3];
+    let changes: [(Change, &str); 5] = [
         (|[t, x, out]| [t, x, 10.0 * out], "--full-output"),
         (|[t, x, out]| [t, x, -out], "against its output"),
         (|[t, x, _]| [t, x, 0.0], "never changes"),

@@ -29,6 +29,7 @@ mod monitor;
 mod motors;
 mod operating;
 mod probing;
+mod pulses;
 mod run;
 mod serve;
 mod shaper;

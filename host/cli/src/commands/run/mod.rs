@@ -1,5 +1,6 @@
 //! `truefeed run`.
 
+mod pulses;
 mod results;
 pub mod watched;
 
@@ -67,6 +68,10 @@ pub struct Args {
     #[arg(long, requires = "trace")]
     trace_true: bool,
 
+    /// List where a simulated laser's pulses by distance fall. It is slow: every clock is simulated
+    #[arg(long, value_name = "FILE.csv")]
+    pulses: Option<PathBuf>,
+
     /// Write a page of plots: the path with its error, feed, following error and drive output
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -96,6 +101,8 @@ impl Args {
         let mut job = self.program.load()?;
         job.program = job.program.frozen()?;
 
+        let pulse_log = |_| pulses::log(&job.machine, device.is_real());
+        let pulse_log = self.pulses.as_ref().map(pulse_log).transpose()?;
         let (mut setup, chuck) = (job.machine.setup(), Chuck::default());
         let mut problems = Vec::from_iter(self.kmv.and_then(|kmv| set_kmv(&mut setup, kmv)));
         let load = |path: &PathBuf| Learned::load(path, &job.machine);
@@ -106,6 +113,7 @@ impl Args {
             is_watched: self.monitor,
             chuck: job.setup.is_some().then(|| chuck.clone()),
             witness: witness.clone(),
+            pulses: pulse_log.clone(),
             ..Wishes::default()
         };
         (wishes.options.setup, wishes.options.optional_stops) =
@@ -122,8 +130,9 @@ impl Args {
         }
 
         let mut face = self.face(&controller, &checked)?;
-        let outputs = [&self.trace, &self.report];
-        let [trace, report] = (self.program).create_outputs_beside(job, &self.learned, outputs)?;
+        let outputs = [&self.trace, &self.report, &self.pulses];
+        let [trace, report, pulse_list] =
+            (self.program).create_outputs_beside(job, &self.learned, outputs)?;
         let wanted = Wanted {
             trace,
             derivatives: self.trace_derivatives,
@@ -155,6 +164,9 @@ impl Args {
         if let (Err(unfinished), true) = (closed, is_done) {
             problems.extend(unfinished.problems());
         }
+        if let Some(list) = pulse_log.zip(pulse_list) {
+            pulses::write(list, &job.machine, controller.rate_hz())?;
+        }
         let results = Results {
             checked: &checked,
             watched,
@@ -182,6 +194,7 @@ impl Args {
             trace_every,
             trace_derivatives,
             trace_true,
+            pulses,
             report,
         } = self;
         let ProgramOptions {
@@ -200,6 +213,7 @@ impl Args {
             ("--monitor", *monitor),
             ("--no-optional-stops", *no_optional_stops),
             ("--offsets", offsets.is_some()),
+            ("--pulses", pulses.is_some()),
             ("--report", report.is_some()),
             ("--setup", setup.is_some()),
             ("--trace-derivatives", *trace_derivatives),
