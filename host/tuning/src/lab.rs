@@ -115,7 +115,7 @@ impl<'a> Lab<'a> {
     /// See [`Bench::calibrate`].
     pub fn calibrate(self, target: Target) -> Pending<OnAxis<crate::Calibration>> {
         self.0.experiment(async move |station| {
-            let (mut bench, bounds, warning) = prepare(station, target)?;
+            let (mut bench, bounds, warning) = prepare(station, target).await?;
             let found = bench.calibrate(target.axis, bounds).await?;
             Ok(OnAxis { found, warning })
         })
