@@ -13,16 +13,16 @@ use crate::traces::{Trace, peak};
 const RADIUS: f64 = 4.0;
 
 /// A new machine of one kind, which keeps its state between commands.
-pub struct Shop(pub Scratch);
+struct Shop(Scratch);
 
 impl Shop {
-    pub fn new(kind: &str) -> Self {
+    fn new(kind: &str) -> Self {
         let scratch = Scratch::new();
         json(&["init", &scratch.path("m.toml"), "--kind", kind]);
         Self(scratch)
     }
 
-    pub fn homed(kind: &str) -> Self {
+    fn homed(kind: &str) -> Self {
         let shop = Self::new(kind);
         let homed = &shop.order(&["home"])["homed"];
         assert!(homed.as_object().unwrap().values().all(|it| it == true));
@@ -30,7 +30,7 @@ impl Shop {
     }
 
     #[track_caller]
-    pub fn order(&self, args: &[&str]) -> Value {
+    fn order(&self, args: &[&str]) -> Value {
         let machine = self.0.path("m.toml");
         let device = format!("sim:{}", self.0.path("m.sim"));
         json(&[args, &["--machine", &machine, "--device", &device]].concat())
@@ -38,7 +38,7 @@ impl Shop {
 
     /// Runs a program with no fault and no warning, and within each motor's limits.
     #[track_caller]
-    pub fn cut(&self, program: &str) -> Trace {
+    fn cut(&self, program: &str) -> Trace {
         let (program, csv) = (self.0.write("part.nc", program), self.0.path("t.csv"));
         let result = self.order(&["run", &program, "--trace", &csv, "--trace-true"]);
         assert_eq!(result["warnings"], json!([]));
@@ -84,8 +84,7 @@ fn truth<const N: usize>(trace: &Trace, motors: [&str; N]) -> Vec<[f64; N]> {
     Vec::from_iter(rows.iter().map(|&row| columns.map(|it| it[row])))
 }
 
-pub const ROUTER_CUT: &str =
-    "M3 S18000 G0 X10 Y6 Z-1\nG1 Z-3 F600\nY14 F1200\nG2 Y6 J-4\nG0 Z-1\nM2";
+const ROUTER_CUT: &str = "M3 S18000 G0 X10 Y6 Z-1\nG1 Z-3 F600\nY14 F1200\nG2 Y6 J-4\nG0 Z-1\nM2";
 
 #[test]
 fn a_router_squares_its_gantry_and_cuts() {
@@ -98,7 +97,7 @@ fn a_router_squares_its_gantry_and_cuts() {
     assert!(shop.0.read("tool-change.ngc").contains("G38.2"));
 }
 
-pub const LATHE_CUT: &str = "M3 S2000 G0 X70 Z-4\nG95 G1 Z-6 F0.4\nZ-14\nG2 Z-6 K4\nG0 Z-4\nM2";
+const LATHE_CUT: &str = "M3 S2000 G0 X70 Z-4\nG95 G1 Z-6 F0.4\nZ-14\nG2 Z-6 K4\nG0 Z-4\nM2";
 
 #[test]
 fn a_lathe_cuts_by_its_spindle() {
@@ -120,7 +119,7 @@ fn a_corexy_laser_cuts() {
 
 #[test]
 fn a_five_axis_mill_cuts_while_its_table_turns() {
-    let program = "G43.1 Z50 M3 S8000 G0 X100 Y80\nM428 G0 X110 Y76 Z-180\n\
+    let program = "G43.1 Z50 M3 S8000\nM428 G0 X110 Y76 Z-180\n\
                    G1 Y84 A-5 C10 F1200\nG2 Y76 J-4 A-15 C25\nM429\nM2";
     let trace = Shop::homed("five-axis").cut(program);
     let tool = truth(&trace, ["x", "y", "z", "a", "c"]).into_iter();

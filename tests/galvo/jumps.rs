@@ -167,7 +167,8 @@ fn a_flight_is_all_but_as_fast_as_the_resonance_allows() {
 #[test]
 fn a_spot_that_never_settles_fails() {
     let scratch = Scratch::new();
-    let wide = "bandwidth_hz = 1500\nsettle_band = 0.2\nnoise_counts = 60";
+    let wide =
+        "bandwidth_hz = 3000\nsettle_band = 0.5\nmax_following_error = 5\nnoise_counts = 100";
     let machine = scratch.write(
         "noisy.toml",
         machine_text().replace("#noise_counts = 1", wide),

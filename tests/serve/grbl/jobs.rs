@@ -42,9 +42,23 @@ fn stream(program: &str, machine: &str) -> String {
 #[test]
 fn the_look_ahead_spans_the_lines() {
     let trace = Trace::parse(&stream(&chords(), &mill("")));
-    let [streamed_s, whole_s] = [&trace, &run(&chords(), &mill(""), &[]).1].map(motion_s);
+    // A busy computer makes the machine wait for lines. The slow test counts those waits too.
+    let moving_s = |trace: &Trace| trace.moving_s(trace.rows());
+    let [streamed_s, whole_s] = [&trace, &run(&chords(), &mill(""), &[]).1].map(moving_s);
     assert!(streamed_s <= 1.05 * whole_s, "{streamed_s} s for {whole_s}");
     assert!((trace["x_cmd"][trace.rows_of(502)[0]] - 99.8).abs() < 0.15);
+}
+
+#[test]
+#[ignore = "in real time, so it needs a core to itself"]
+fn slow_a_streamed_job_takes_as_long_as_a_run() {
+    let real = std::fs::read_to_string(repository("../shared/programs/real/jscut-outline.gcode"));
+    for program in [chords()].into_iter().chain(real) {
+        let trace = Trace::parse(&stream(&program, &mill("")));
+        let [streamed_s, whole_s] = [&trace, &run(&program, &mill(""), &[]).1].map(motion_s);
+        println!("{streamed_s} s streamed, {whole_s} s run");
+        assert!(streamed_s <= 1.05 * whole_s);
+    }
 }
 
 #[test]

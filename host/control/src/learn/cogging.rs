@@ -112,7 +112,12 @@ fn strongest(cruises: &[Vec<Point>], length: f64, finest: f64) -> Option<f64> {
     let peak = summit(size, rough, step);
     // The window's own skirt is two cycles wide.
     let is_ripple = |&at: &f64| {
-        at >= coarsest && peak - at > 2.0 / length && size(at) > FUNDAMENTAL_SHARE * largest
+        // On the skirt of another harmonic, there is more to one side.
+        let is_top = size(at) > size(at - 2.0 * step).max(size(at + 2.0 * step));
+        at >= coarsest
+            && peak - at > 2.0 / length
+            && is_top
+            && size(at) > FUNDAMENTAL_SHARE * largest
     };
     let below = (2..=MOST_HARMONICS).map(|order| peak / order as f64);
     below.rev().find(is_ripple).or(Some(peak))

@@ -7,9 +7,9 @@ use truefeed_path::Spindle;
 use crate::shop::{MACHINE, Shop, X, Z, assert_says, drained, jog};
 
 /// Circles of radius 1.5 about X2 Z-2, twice over, so that each place is passed more than once.
-const CIRCLES: &str = "M3 S1000\nG0 X0.5 Z-2\nG18 G2 I1.5 P2 F2400\nG0 Z0\nM2";
+pub const CIRCLES: &str = "M3 S1000\nG0 X0.5 Z-2\nG18 G2 I1.5 P2 F2400\nG0 Z0\nM2";
 
-fn hold_at(shop: &Shop, text: &str, done_s: f64) -> Pending<Run> {
+pub fn hold_at(shop: &Shop, text: &str, done_s: f64) -> Pending<Run> {
     let running = shop.start_program(text);
     shop.until_status(|status| status.done_s > done_s);
     shop.controller.hold();

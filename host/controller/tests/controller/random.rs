@@ -11,6 +11,7 @@ use truefeed_job::{Job, LineSender, Lines, Program, Typed};
 use truefeed_sim::Simulator;
 use truefeed_tuning::{Lab, StepTest, Target};
 
+use crate::away::{CIRCLES, hold_at};
 use crate::shop::{DOOR, HOLD, MACHINE, PANEL, SLOW, START, Shop, X, Z, jog};
 
 /// A count or two, a tick of homing at its latch speed, and a servo's error at rest.
@@ -171,6 +172,19 @@ impl Sequence {
                 controller.hold();
                 self.pass(90);
             }
+        }
+    }
+
+    /// Jogs away from a held program, and may start back. Chance alone seldom comes here.
+    fn leave_the_path(&mut self) {
+        let controller = self.shop.controller.clone();
+        self.ask(hold_at(&self.shop, CIRCLES, 0.2));
+        self.shop.finish(controller.jog(jog(Z, 0.5))).unwrap();
+        self.pass(2);
+        if self.random.random() {
+            controller.resume();
+            (self.shop).until_status(|status| status.state == State::Running);
+            self.pass(2);
         }
     }
 
@@ -345,6 +359,9 @@ impl Sequence {
 /// Gives the states that its requests met.
 fn sequence(seed: u64) -> Vec<(State, bool)> {
     let mut sequence = Sequence::new(seed);
+    if seed.is_multiple_of(10) && sequence.shop.homing() == [true; 2] {
+        sequence.leave_the_path();
+    }
     for _ in 0..sequence.random.random_range(3..14) {
         match sequence.random.random_range(0..10) {
             0 => sequence.inject(),
