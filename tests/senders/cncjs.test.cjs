@@ -152,8 +152,11 @@ test("cncjs works the machine", async (context) => {
   await step("resets in a cut, and keeps its place", async () => {
     command("gcode", "M3 S9000\nG1 Y39 F60");
     await runsAt(1);
+    // cncjs asks only four times a second, so it may still show the last step's Idle.
+    await shows("Run");
     command("reset");
     await shows("Idle");
+    await until("rest", async () => (await truth()).state === "idle");
     const status = await truth();
     assert.ok(status.position.y < 38 && status.homed.y && status.state === "idle");
     assertNear(status.work_position.z, 2);
