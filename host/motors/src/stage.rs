@@ -1,6 +1,7 @@
 //! What a stage between the planner and the driver must do.
 
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 
 use truefeed_files::Problem;
 use truefeed_path::{AXES, Point, Range};
@@ -20,7 +21,7 @@ pub struct Stand {
 }
 
 /// One step from the axes towards the motors. It has no state, and knows nothing of its neighbours.
-pub trait MotorStage: Debug + Send + Sync {
+pub trait MotorStage: Debug + Send + Sync + RefUnwindSafe {
     /// The limits that its input must keep, so that its output keeps `after`.
     fn limits(&self, after: Limits) -> Limits {
         after
