@@ -80,13 +80,13 @@ impl Clock {
     }
 
     /// The time to add to the segments and the jumps, and a warning if the feed is lowered.
-    pub fn finish(mut self) -> Result<(f64, Option<Problem>), Problem> {
+    pub fn finish(&mut self) -> Result<(f64, Option<Problem>), Problem> {
         self.wait(0.0);
-        if let Some(refusal) = self.refusal {
+        if let Some(refusal) = self.refusal.take() {
             return Err(refusal);
         }
         let delay_s = self.rehearsal.as_ref().map_or(0.0, Rehearsal::delay_s);
-        let slowest = self.rehearsal.and_then(|rehearsal| rehearsal.slowest());
+        let slowest = self.rehearsal.as_ref().and_then(Rehearsal::slowest);
         let warn = |(share, line): (f64, u32)| {
             let cause = format!(
                 "moves this short fill the card's queue, so it slows to {:.0}% of the feed here, \
