@@ -64,7 +64,7 @@ reset_property LOC $transceiver
 set_property LOC GTPE2_CHANNEL_X0Y5 $transceiver
 read_xdc [list $here/pins.xdc]
 set_property ASYNC_REG TRUE [get_cells -hierarchical -filter {
-    IS_SEQUENTIAL && (NAME =~ */metastable/* || NAME =~ */synchronised/* || NAME =~ guard/*/stages_*)
+    IS_SEQUENTIAL && (NAME =~ */metastable_q* || NAME =~ */synchronised_q* || NAME =~ guard/*/stages_*)
 }]
 
 opt_design

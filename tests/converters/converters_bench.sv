@@ -67,7 +67,7 @@ module bench #(parameter PERIOD_NS = 10, PADS = 1, FRESH_CLOCK = 40);
                 // So in a very long tick the clock sleeps, and that timer is wound on by as much.
                 if (at == 200 && clocks > 100_000) begin
                     #1 is_asleep = 1;
-                    converters.adc.pause.q -= clocks - 400;
+                    converters.adc.pause_q -= clocks - 400;
                     at += clocks - 400;
                     #(PERIOD_NS * (clocks - 400) + PERIOD_NS / 2 - 1) is_asleep = 0;
                 end

@@ -1,5 +1,8 @@
 //! rust-hdl's Verilog, respelt so that it passes lint and reads well.
 
+mod flip_flops;
+mod process;
+
 use regex::{Captures, Regex};
 use rust_hdl_core::prelude::{Block, generate_verilog};
 use std::collections::{BTreeSet, HashMap};
@@ -12,7 +15,7 @@ pub fn verilog(mut block: impl Block, name: &str) -> String {
     block.connect_all();
     let text = size_casts(&generate_verilog(&block));
     let text = merge_slices(&unsize_literals(&text));
-    plain_names(&rename_top(&text, name))
+    flip_flops::inline(&plain_names(&rename_top(&text, name)))
 }
 
 fn pattern(text: &str) -> Regex {
