@@ -12,6 +12,7 @@ mod learned;
 mod record;
 mod servo;
 mod survey;
+pub mod tell;
 
 pub use course::{Course, Followed, Pass};
 pub use learned::Learned;

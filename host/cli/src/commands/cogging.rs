@@ -6,12 +6,12 @@ use serde_json::json;
 use truefeed_controller::Controller;
 use truefeed_driver::Ripple;
 use truefeed_files::Problem;
+use truefeed_learning::tell::change;
 use truefeed_learning::{Cogging, Cruises, Survey};
 use truefeed_machine::{CoggingTable, Machine};
 use truefeed_report::{Axis, Plot, significant};
 use truefeed_tuning::tell::{thinned, units};
 
-use super::learn::change;
 use super::servo::axis_number;
 use crate::bystander::Bystander;
 use crate::device::{DeviceOptions, Wishes};

@@ -1,8 +1,11 @@
 //! Results as JSON, as a summary and as plots, for whichever face asked for them.
 #![allow(missing_docs)]
 
+pub mod ballbar;
+pub mod bode;
 mod identified;
 pub mod margins;
+pub mod step;
 mod tuning;
 mod tuning_plots;
 

@@ -1,14 +1,9 @@
 //! `truefeed ballbar`.
 
-use serde_json::json;
-use truefeed_files::Problem;
 use truefeed_path::Plane;
-use truefeed_report::{Axis, Plot, significant};
-use truefeed_tuning::Roundness;
+use truefeed_tuning::tell::ballbar;
 
-use super::{CsvOption, RigOptions, fine, thinned, write_csv};
-use crate::checked::letter;
-use crate::findings::Findings;
+use super::{CsvOption, RigOptions, write_csv};
 use crate::numbers;
 use crate::outcome::{Failure, Outcome};
 
@@ -40,65 +35,11 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome, Failure> {
         let mut rig = self.rig.open(None, &self.csv.csv)?;
-        let [first, second, _] = self.plane.axes();
-        let ballbar = rig.measure(|lab| lab.ballbar(self.plane, self.radius, self.feed))?;
-        let turns = [
-            ("counterclockwise", 1.0, &ballbar.counterclockwise),
-            ("clockwise", -1.0, &ballbar.clockwise),
-        ];
-        let rows = turns.iter().flat_map(|&(_, way, turn)| {
-            (turn.points.iter()).map(move |&[angle, deviation]| [way, angle, deviation])
-        });
-        write_csv(rig.csv, "direction,angle_deg,deviation_mm", rows)?;
-
-        let (across, up) = (letter(first), letter(second));
-        let mut findings = Findings::new(format!("Circular test in {across}{up}"));
-        findings.keys(json!({
-            "radius_mm": self.radius,
-            "feed_mm_s": ballbar.feed,
-            "hysteresis_mm": ballbar.hysteresis,
-        }));
-        let feed = significant(ballbar.feed, 4);
-        findings.row(
-            "Circle",
-            format!("radius {} mm at {feed} mm/s", self.radius),
-        );
-        let deviation = || Axis::linear("radial deviation", "µm");
-        let mut polar = Plot::polar(format!("{across} to the right, {up} up"), deviation());
-        let angle = Axis::linear(format!("angle from {across}"), "°").range(0.0, 360.0);
-        let mut unrolled = Plot::new("Unrolled", angle, deviation());
-        for (name, _, turn) in turns {
-            findings.keys(json!({ name: {
-                "circular_deviation_mm": turn.circular_deviation,
-                "radial_deviation_mm": turn.radial_deviation,
-            }}));
-            let [width, least, most] = [
-                turn.circular_deviation,
-                turn.radial_deviation[0],
-                turn.radial_deviation[1],
-            ]
-            .map(|length| fine(first, length));
-            let label = name[..1].to_uppercase() + &name[1..];
-            findings.row(label, format!("{width} wide, radius {least} to {most}"));
-            polar = polar.line(name, outline(turn));
-            unrolled = unrolled.line(name, outline(turn));
-        }
-        findings.row("Hysteresis", fine(first, ballbar.hysteresis));
-        if ballbar.feed < 0.99 * self.feed {
-            let cause = format!("the axes' limits hold the feed on this circle to {feed} mm/s");
-            findings.warn(Problem::warning(cause).with_cure("--feed is in mm/s, not mm/min"));
-        }
-        findings.plot(polar.y_marker(0.0, ""));
-        findings.plot(unrolled);
-        findings.finish(&self.rig.report)
+        let found = rig.measure(|lab| lab.ballbar(self.plane, self.radius, self.feed))?;
+        write_csv(rig.csv, ballbar::HEADER, ballbar::rows(&found))?;
+        let findings = ballbar::findings(self.plane, self.radius, self.feed, &found);
+        self.rig.report.finish(findings)
     }
-}
-
-/// In micrometres, by rising angle.
-fn outline(turn: &Roundness) -> Vec<[f64; 2]> {
-    let mut points = turn.points.clone();
-    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    thinned(points.iter().map(|&[angle, mm]| [angle, 1000.0 * mm]))
 }
 
 fn plane(text: &str) -> Result<Plane, &'static str> {

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use truefeed_controller::{Controller, Pending, Unfinished};
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_path::AXIS_NAMES;
-use truefeed_tuning::tell::{fine, margins, thinned, units};
+use truefeed_tuning::tell::units;
 use truefeed_tuning::{Lab, Target};
 
 use crate::bystander::Bystander;
