@@ -5,7 +5,6 @@ mod bring_up;
 mod cases;
 mod check;
 mod command_line;
-mod commissioning;
 mod compat;
 mod contouring;
 mod devices;
