@@ -14,6 +14,9 @@ mod interrupt;
 mod keyboard;
 mod lathe;
 mod links;
+#[cfg(test)]
+#[path = "../../../tests/manual/grammar/mod.rs"]
+mod manual;
 #[allow(dead_code)]
 mod numbers;
 mod options;
