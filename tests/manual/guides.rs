@@ -1,16 +1,16 @@
 //! Runs the `sh` blocks of the README and of each guide, in order, in an empty folder.
 //!
 //! A block whose first line is a comment that starts with `# Needs` is not run. One that starts
-//! with `# Slow` is run only by `./dev slow`.
+//! with `# Slow` is run only by `./dev slow`. A `console` block, on any page, must show what is printed.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 use truefeed_machine::Machine;
 
-use crate::pages::{self, Page, assert_none, root};
+use crate::pages::{self, Page, assert_none, files_under, root};
 use crate::shell::{self, Line};
-use crate::support::{Scratch, assert_near};
+use crate::support::{Scratch, assert_near, command};
 
 const BUILD_A_MACHINE: &str = "docs/guides/build-a-machine.md";
 
@@ -102,4 +102,36 @@ fn building_a_machine_leads_from_init_to_a_tuned_first_cut() {
     }
     // The work's zero is on the simulated surface, and the cut is 0.5 mm into it.
     assert_near(&cut["extents"]["z"][0], -1.5, 0.002);
+}
+
+#[test]
+fn transcripts_show_what_is_printed() {
+    let (scratch, mut faults) = (Scratch::new(), Vec::new());
+    std::os::unix::fs::symlink(root().join("examples"), scratch.path("examples")).unwrap();
+    // The page on turning names its files without their folder.
+    for path in files_under("examples/turning") {
+        let name = path.rsplit('/').next().unwrap();
+        std::fs::copy(root().join(&path), scratch.path(name)).unwrap();
+    }
+    for page in pages::all() {
+        for (block, lines) in shell::commands(&page) {
+            let is_runnable = |line: &Line| line.words[0] == "truefeed" && is_harmless(line);
+            if block.language != "console" || !lines.iter().all(is_runnable) {
+                continue;
+            }
+            let printed = String::from_iter(lines.iter().map(|line| {
+                let mut run = command(&[]);
+                run.args(&line.words[1..]).current_dir(scratch.path(""));
+                let output = run.output().unwrap();
+                String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+            }));
+            let is_output = |line: &&str| !line.starts_with(['$', ' ']) && *line != "...";
+            let mut shown = block.code.text.lines().filter(is_output);
+            if let Some(stale) = shown.find(|line| !printed.contains(line)) {
+                let what = format!("`{stale}` is not printed; take it from this:\n{printed}");
+                faults.push(page.fault(block.code.line, what));
+            }
+        }
+    }
+    assert_none(&faults);
 }

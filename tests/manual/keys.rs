@@ -87,7 +87,8 @@ fn rows_of_keys(page: &Page) -> Vec<(usize, Vec<&str>, &Cell)> {
     for table in &page.tables {
         let heads = Vec::from_iter(table[0].cells.iter().map(|it| it.text.to_lowercase()));
         let column = |word: &str| heads.iter().position(|head| head.contains(word));
-        let (Some(keys), Some(default)) = (column("key"), column("default")) else {
+        let default = column("default").or(column("derived"));
+        let (Some(keys), Some(default)) = (column("key"), default) else {
             continue;
         };
         for row in &table[1..] {
