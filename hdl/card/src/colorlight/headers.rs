@@ -41,7 +41,8 @@ pub struct Headers<const TIMER: usize = { header::TEST_CLOCKS_LOG2 + 1 }> {
     requested: DFF<Bit>,
     request: DFF<Bits<32>>,
     testing: DFF<Bit>,
-    chosen: DFF<Bits<7>>,
+    /// One bit for each pin. It is decoded ahead, as the pads are most of a clock away.
+    chosen: DFF<Bits<PINS>>,
     age: DFF<Bits<TIMER>>,
     levels: DFF<Bits<PINS>>,
     reading: Delay<Address, { READ_CLOCKS - 1 }>,
@@ -65,7 +66,7 @@ impl<const TIMER: usize> Logic for Headers<TIMER> {
         }
         if self.requested.q.val() {
             self.testing.d.next = self.asked.val().on;
-            self.chosen.d.next = self.asked.val().pin;
+            self.chosen.d.next = self.first_pin.val() << self.asked.val().pin;
             self.age.d.next = 0.into();
         }
         if self.armed.val() {
@@ -73,7 +74,7 @@ impl<const TIMER: usize> Logic for Headers<TIMER> {
         }
         self.driven.next = self.wanted.val();
         if self.testing.q.val() {
-            self.driven.next = self.first_pin.val() << self.chosen.q.val();
+            self.driven.next = self.chosen.q.val();
         }
 
         self.levels.d.next = self.sensed.val();
