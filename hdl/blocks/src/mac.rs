@@ -6,6 +6,15 @@ use crate::prelude::*;
 ///
 /// Five clocks after a term goes in, its slot shows on `asking`. The owner answers in that clock
 /// with `restart` and `start`, so that a wide starting value needs no delay line.
+///
+/// | clock | what is ready |
+/// |---|---|
+/// | 4 | the product |
+/// | 5 | that shifted by whole bytes, and `asking` |
+/// | 6 | that shifted by the rest |
+/// | 7 | `sum` and `summed` |
+///
+/// Each term is less than one unit low, as `a_sum_of_products_rounds_each_term_down` asserts.
 #[derive(LogicBlock, Default)]
 pub struct Mac {
     /// The clock.
@@ -29,11 +38,11 @@ pub struct Mac {
     /// The sum so far.
     pub sum: Signal<Out, Bits<64>>,
     multiplier: Multiplier,
-    coarse_shift: Delay<Bits<6>, 4>,
+    coarse_shift: Delay<Bits<6>, { Multiplier::LATENCY }>,
     fine_shift: DFF<Bits<3>>,
     coarse: ShiftRight,
     fine: ShiftRight,
-    early_slot: Delay<Slot, 5>,
+    early_slot: Delay<Slot, { Multiplier::LATENCY + 1 }>,
     late_slot: Delay<Slot, 2>,
     restarting: DFF<Bit>,
     starting: DFF<Bits<64>>,
@@ -41,6 +50,7 @@ pub struct Mac {
     total: DFF<Bits<64>>,
 }
 
+#[fold_constants]
 impl Logic for Mac {
     #[hdl_gen]
     fn update(&mut self) {
@@ -53,8 +63,12 @@ impl Logic for Mac {
         self.early_slot.d.next = self.slot.val();
 
         self.coarse.value.next = self.multiplier.product.val();
-        self.coarse.by.next = self.coarse_shift.q.val() & 0b11_1000;
-        self.fine_shift.d.next = self.coarse_shift.q.val().get_bits::<3>(0);
+        self.coarse.by.next = self.coarse_shift.q.val() & ShiftRight::COARSE;
+        self.fine_shift.d.next = self
+            .coarse_shift
+            .q
+            .val()
+            .get_bits::<{ ShiftRight::FINE_BITS }>(0);
         self.fine.value.next = self.coarse.shifted.val();
         self.fine.by.next = bit_cast::<6, 3>(self.fine_shift.q.val());
 

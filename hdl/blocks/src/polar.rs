@@ -3,6 +3,12 @@
 use crate::prelude::*;
 use std::f64::consts::TAU;
 
+const ANGLE_FRACTION: usize = 24;
+const HALF_TURN: usize = 1 << (ANGLE_FRACTION - 1);
+
+/// Half of the last of the angle's upper 18 bits.
+const ROUNDING: usize = 1 << (ANGLE_FRACTION - 18 - 1);
+
 /// Turns the vector towards the first axis by `atan 2⁻ⁱ`, for each `i` below `STEPS`.
 ///
 /// What is left of `y` is doubled in each step, so only `x` needs a shifter, and the shift has a
@@ -10,6 +16,13 @@ use std::f64::consts::TAU;
 ///
 /// The length grows by 1.6468, and must then be below 2²⁶. Rounding aside, the angle is within
 /// `2^(1 − STEPS)` rad, and the length is short by at most half the square of that.
+/// `polar_form_is_within_its_last_step` asserts both.
+///
+/// | clock | what happens |
+/// |---|---|
+/// | 0 | `start`: a vector in the left half-plane is turned by half a turn. |
+/// | `2i + 1` | `preparing`: the sense of step `i` is chosen, and `y` is shifted. |
+/// | `2i + 2` | `adding`: `x`, `y` and the angle take the step. |
 #[derive(LogicBlock)]
 pub struct Polar<const STEPS: usize> {
     /// The clock.
@@ -45,7 +58,8 @@ pub struct Polar<const STEPS: usize> {
 impl<const STEPS: usize> Default for Polar<STEPS> {
     fn default() -> Self {
         const { assert!(STEPS <= 16) };
-        let arc = |step: usize| 0.5f64.powi(step as i32).atan() / TAU * f64::from(1 << 24);
+        let arc =
+            |step: usize| 0.5f64.powi(step as i32).atan() / TAU * f64::from(1 << ANGLE_FRACTION);
         Self {
             clock: Signal::default(),
             start: Signal::default(),
@@ -72,6 +86,7 @@ impl<const STEPS: usize> Default for Polar<STEPS> {
     }
 }
 
+#[fold_constants]
 impl<const STEPS: usize> Logic for Polar<STEPS> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -87,11 +102,12 @@ impl<const STEPS: usize> Logic for Polar<STEPS> {
         self.size.next = self.across.q.val();
         self.pull.d.next = !self.along.q.val();
         self.turn.d.next = self.arc.val();
-        if self.across.q.val().get_bit(27) {
+        if self.across.q.val().is_negative() {
             self.size.next = !self.across.q.val();
             self.pull.d.next = self.along.q.val();
             self.turn.d.next = !self.arc.val();
         }
+        // Twice the step: once for the turn, and once to undo the doubling of `y`.
         self.growth.d.next = self.size.val() >> (bit_cast::<5, 4>(self.step.q.val()) << 1);
 
         self.adding.d.next = self.preparing.q.val();
@@ -109,11 +125,11 @@ impl<const STEPS: usize> Logic for Polar<STEPS> {
             self.step.d.next = 0.into();
             self.along.d.next = self.x.val();
             self.across.d.next = self.y.val();
-            self.turned.d.next = 0x20.into();
-            if self.x.val().get_bit(27) {
+            self.turned.d.next = ROUNDING.into();
+            if self.x.val().is_negative() {
                 self.along.d.next = !self.x.val();
                 self.across.d.next = !self.y.val();
-                self.turned.d.next = 0x80_0020.into();
+                self.turned.d.next = (HALF_TURN + ROUNDING).into();
             }
         }
 

@@ -60,6 +60,13 @@ pub struct ShiftRight {
     pub shifted: Signal<Out, Bits<64>>,
 }
 
+impl ShiftRight {
+    /// A shift by any amount is done in two clocks. The second takes this many low bits of `by`.
+    pub const FINE_BITS: usize = 3;
+    /// The bits of `by` that the first takes.
+    pub const COARSE: usize = 0b11_1000;
+}
+
 impl Logic for ShiftRight {
     fn update(&mut self) {
         if self.clock.pos_edge() {

@@ -6,7 +6,16 @@ use truefeed_abi::{Register, map::AXIS_STRIDE};
 pub use bus::Write;
 
 /// The word address of a register.
-pub type Address = Bits<14>;
+pub type Address = Bits<ADDRESS_BITS>;
+
+/// The bits of an [`Address`].
+pub const ADDRESS_BITS: usize = 14;
+
+/// Where the axis's number lies in the address of a register that every axis has.
+pub const AXIS_AT: usize = (AXIS_STRIDE / 4).ilog2() as usize;
+
+/// The bits of an axis's number.
+pub const AXIS_BITS: usize = 3;
 
 // The derive adds public methods with no docs.
 #[allow(missing_docs)]
@@ -26,8 +35,13 @@ mod bus {
 }
 
 /// The word address of `register`.
+pub const fn word_of(register: Register) -> usize {
+    register.offset as usize / 4
+}
+
+/// The same, as a block's constant.
 pub fn address_of(register: Register) -> Constant<Address> {
-    constant(register.offset as usize / 4)
+    constant(word_of(register))
 }
 
 /// The low `W` bits of a register, from the clock after the write.
@@ -89,16 +103,16 @@ pub struct Table<const W: usize, const A: usize> {
 
 impl<const W: usize, const A: usize> From<Register> for Table<W, A> {
     fn from(first: Register) -> Self {
-        const { assert!((A == 3 || A == 6) && AXIS_STRIDE == 4 << 6) };
-        let index_bits = (7 << 6) | ((1 << (A - 3)) - 1);
-        assert_eq!((first.offset as usize / 4) & index_bits, 0);
+        const { assert!(A == 3 || A == 6) };
+        let index_bits = (ones(AXIS_BITS) << AXIS_AT) | ones(A - AXIS_BITS);
+        assert_eq!(word_of(first) & index_bits, 0);
         Self {
             clock: Signal::default(),
             write: Signal::default(),
             slot: Signal::default(),
             value: Signal::default(),
             address: address_of(first),
-            address_mask: constant(((1 << 14) - 1) & !index_bits),
+            address_mask: constant(ones(ADDRESS_BITS) & !index_bits),
             selected: DFF::default(),
             written: DFF::default(),
             words: LutRam::default(),
@@ -107,6 +121,7 @@ impl<const W: usize, const A: usize> From<Register> for Table<W, A> {
     }
 }
 
+#[fold_constants]
 impl<const W: usize, const A: usize> Logic for Table<W, A> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -115,13 +130,15 @@ impl<const W: usize, const A: usize> Logic for Table<W, A> {
             && (self.write.val().address & self.address_mask.val()) == self.address.val();
         self.written.d.next = self.write.val();
         self.words.write_enable.next = self.selected.q.val();
+        // The term is above the axis, so a table of one register an axis simply drops it.
         self.words.write_address.next = bit_cast::<A, 6>(
-            (bit_cast::<6, 3>(self.written.q.val().address.get_bits::<3>(0)) << 3)
-                | bit_cast::<6, 3>(self.written.q.val().address.get_bits::<3>(6)),
+            (bit_cast::<6, 3>(self.written.q.val().address.get_bits::<3>(0)) << AXIS_BITS)
+                | bit_cast::<6, 3>(self.written.q.val().address.get_bits::<AXIS_BITS>(AXIS_AT)),
         );
         self.words.write_data.next = self.written.q.val().data.get_bits::<W>(0);
         self.words.read_address.next = bit_cast::<A, 6>(
-            (bit_cast::<6, 3>(self.slot.val().term) << 3) | bit_cast::<6, 3>(self.slot.val().axis),
+            (bit_cast::<6, 3>(self.slot.val().term) << AXIS_BITS)
+                | bit_cast::<6, 3>(self.slot.val().axis),
         );
         self.held.d.next = self.words.read_data.val();
         self.value.next = self.held.q.val();
