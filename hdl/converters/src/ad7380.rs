@@ -5,7 +5,7 @@
 //! the maker's Linux driver, `drivers/iio/adc/ad7380.c`.
 
 use crate::clocks;
-use crate::word::{BITS, WordTimer};
+use crate::word::{BITS, TOP, WordTimer};
 use smart_default::SmartDefault;
 use truefeed_hdl_blocks::prelude::*;
 
@@ -28,6 +28,12 @@ const HARD_RESET: usize = 0xff;
 const ALERT_LOW_THRESHOLD: usize = 0x4000;
 /// It differs from itself shifted by a bit either way.
 const PATTERN: usize = 0xa5c;
+
+/// A channel has lost its wire after two to this power of readings of all ones.
+const SILENCE_LOG2: usize = 8;
+
+/// The bit of `commands_sent` that says that the whole set-up has gone.
+const ALL_SENT_AT: usize = SET_UP.len().ilog2() as usize;
 /// A reset leaves two data pins, the internal 2.5 V reference and no oversampling. The last frame
 /// asks nothing, and brings the pattern back.
 const SET_UP: [usize; 4] = [
@@ -146,6 +152,7 @@ impl Ad7380 {
     }
 }
 
+#[fold_constants]
 impl Logic for Ad7380 {
     #[hdl_gen]
     fn update(&mut self) {
@@ -168,7 +175,7 @@ impl Logic for Ad7380 {
         self.answered.d.next = self.incoming[0].q.val().get_bits::<12>(0) == self.pattern.val();
         self.lost.next = false;
         for i in 0..2 {
-            if self.incoming[i].q.val().all() && self.silences[i].q.val().get_bit(8) {
+            if self.incoming[i].q.val().all() && self.silences[i].q.val().get_bit(SILENCE_LOG2) {
                 self.lost.next = true;
             }
         }
@@ -184,8 +191,8 @@ impl Logic for Ad7380 {
                 self.step.d.next = Step::Pause;
             }
             Step::Pause => {
-                if self.pause.q.val().get_bit(20) {
-                    if !self.commands_sent.q.val().get_bit(2) {
+                if self.pause.q.val().is_negative() {
+                    if !self.commands_sent.q.val().get_bit(ALL_SENT_AT) {
                         self.word.start.next = true;
                         self.step.d.next = Step::Command;
                     } else if self.answered.q.val() {
@@ -245,7 +252,7 @@ impl Logic for Ad7380 {
                 self.held[i].d.next = self.incoming[i].q.val();
                 if !self.incoming[i].q.val().all() {
                     self.silences[i].d.next = 0.into();
-                } else if !self.silences[i].q.val().get_bit(8) {
+                } else if !self.silences[i].q.val().get_bit(SILENCE_LOG2) {
                     self.silences[i].d.next = self.silences[i].q.val() + 1;
                 }
             }
@@ -258,7 +265,7 @@ impl Logic for Ad7380 {
             self.word.last_phase.next = self.command_bit.val() - 1;
             self.first_low_phase.next = self.command_bit.val() >> 1;
             if self.word.phase.val() == 1 {
-                self.command_pin.d.next = self.outgoing.q.val().get_bit(15);
+                self.command_pin.d.next = self.outgoing.q.val().get_bit(TOP);
                 self.outgoing.d.next = self.outgoing.q.val() << 1;
             }
         } else {

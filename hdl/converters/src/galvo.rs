@@ -1,7 +1,11 @@
 //! The converters of a two-mirror scanner.
 
-use crate::{Ad7380, Ltc2642};
+use crate::{Ad7380, Ltc2642, X, Y};
 use truefeed_hdl_blocks::prelude::*;
+
+// The first DAC of each pair, which is X's.
+const AMPLIFIERS: usize = 0;
+const DEFLECTORS: usize = 2;
 
 /// From the match of `remaining` to the ADC's `start`, and from its `fresh` to the tick.
 const SPARE_CLOCKS: usize = 1 + 2;
@@ -99,6 +103,7 @@ impl GalvoConverters {
     }
 }
 
+#[fold_constants]
 impl Logic for GalvoConverters {
     #[hdl_gen]
     fn update(&mut self) {
@@ -118,12 +123,12 @@ impl Logic for GalvoConverters {
 
         self.dacs.enable.next = self.driven.q.val();
         self.dacs.update.next = self.fresh.val();
-        self.dacs.value[0].next = self.voltage[0].val();
-        self.dacs.value[1].next = self.voltage[1].val();
-        self.dacs.value[2].next = self.deflection[0].val();
-        self.dacs.value[3].next = self.deflection[1].val();
-        self.sensor[0].next = bits_widen::<32, _>(signed_cast(self.adc.reading[0].val()));
-        self.sensor[1].next = bits_widen::<32, _>(signed_cast(self.adc.reading[1].val()));
+        self.dacs.value[AMPLIFIERS + X].next = self.voltage[X].val();
+        self.dacs.value[AMPLIFIERS + Y].next = self.voltage[Y].val();
+        self.dacs.value[DEFLECTORS + X].next = self.deflection[X].val();
+        self.dacs.value[DEFLECTORS + Y].next = self.deflection[Y].val();
+        self.sensor[X].next = bits_widen::<32, _>(signed_cast(self.adc.reading[X].val()));
+        self.sensor[Y].next = bits_widen::<32, _>(signed_cast(self.adc.reading[Y].val()));
 
         self.dac_data.next = 0.into();
         for i in 0..4 {

@@ -33,3 +33,6 @@ fn clocks(nanoseconds: u64, clock_hz: u32) -> usize {
     );
     (nanoseconds * u64::from(clock_hz)).div_ceil(1_000_000_000) as usize
 }
+
+const X: usize = 0;
+const Y: usize = 1;

@@ -4,12 +4,18 @@
 //! rises. Power-up and CLR give midscale, which is 0 V.
 
 use crate::clocks;
-use crate::word::{BITS, WordTimer};
+use crate::word::{BITS, HIGHEST, TOP, WordTimer};
 use truefeed_hdl_blocks::prelude::*;
 
 /// The part needs 9 ns of each level of SCLK, and its data 10 ns before the edge. The rest is for
 /// skew between pins.
 const HALF_BIT_NS: u64 = 15;
+
+/// Where a code lies in a value.
+const CODE_AT: usize = 18 - BITS;
+
+/// The code of 0 V. To turn its bit over makes offset binary of two's complement.
+const MIDSCALE: usize = 1 << TOP;
 
 /// `N` parts that share all but their data pins, so that their outputs change together.
 ///
@@ -81,6 +87,7 @@ impl<const N: usize> Ltc2642<N> {
     }
 }
 
+#[fold_constants]
 impl<const N: usize> Logic for Ltc2642<N> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -113,12 +120,15 @@ impl<const N: usize> Logic for Ltc2642<N> {
             self.codes[i].clock.next = self.clock.val();
             self.outgoing[i].clock.next = self.clock.val();
             self.data_pins[i].clock.next = self.clock.val();
-            self.codes[i].d.next = self.value[i].val().get_bits::<16>(2) ^ 0x8000;
-            if self.value[i].val().get_bit(1) && self.value[i].val().get_bits::<16>(2) != 0x7fff {
-                self.codes[i].d.next = (self.value[i].val().get_bits::<16>(2) ^ 0x8000) + 1;
+            self.codes[i].d.next = self.value[i].val().get_bits::<BITS>(CODE_AT) ^ MIDSCALE;
+            if self.value[i].val().get_bit(CODE_AT - 1)
+                && self.value[i].val().get_bits::<BITS>(CODE_AT) != HIGHEST
+            {
+                self.codes[i].d.next =
+                    (self.value[i].val().get_bits::<BITS>(CODE_AT) ^ MIDSCALE) + 1;
             }
             if !self.enable.val() {
-                self.codes[i].d.next = 0x8000.into();
+                self.codes[i].d.next = MIDSCALE.into();
             }
             self.outgoing[i].d.next = self.outgoing[i].q.val();
             if self.starts.val() {
@@ -126,7 +136,7 @@ impl<const N: usize> Logic for Ltc2642<N> {
             } else if self.word.bit_ends.val() {
                 self.outgoing[i].d.next = self.outgoing[i].q.val() << 1;
             }
-            self.data_pins[i].d.next = self.outgoing[i].q.val().get_bit(15);
+            self.data_pins[i].d.next = self.outgoing[i].q.val().get_bit(TOP);
             self.data[i].next = self.data_pins[i].q.val();
         }
 

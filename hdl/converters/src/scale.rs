@@ -2,10 +2,15 @@
 
 use crate::sincos::of_axis;
 use crate::{Ad7380, SinCos};
-use truefeed_abi::registers::pins::{self, SINCOS_LEAD_CLOCKS};
+use truefeed_abi::registers::pins::{self, SINCOS_LEAD_CLOCKS, sincos_pair};
 use truefeed_hdl_blocks::prelude::*;
 
-const _: () = assert!(pins::SINCOS_PACE_CLOCKS == 1 << 7);
+const PACE_LOG2: usize = pins::SINCOS_PACE_CLOCKS.ilog2() as usize;
+const _: () = assert!(pins::SINCOS_PACE_CLOCKS == 1 << PACE_LOG2);
+
+// The ADC's channels.
+const SINE: usize = 0;
+const COSINE: usize = 1;
 
 /// From the match of `remaining` to the ADC's `start`, and from the count to the core.
 const SPARE_CLOCKS: usize = 1 + 1;
@@ -28,7 +33,7 @@ pub struct Scale {
     pub command: Signal<Out, Bit>,
     pub sine: Signal<In, Bit>,
     pub cosine: Signal<In, Bit>,
-    lead: Setting<7>,
+    lead: Setting<PACE_LOG2>,
     starting: DFF<Bit>,
     data: Signal<Local, Bits<2>>,
     adc: Ad7380,
@@ -63,32 +68,35 @@ impl Scale {
     }
 }
 
+#[fold_constants]
 impl Logic for Scale {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, lead, starting, adc, interpolator);
         self.lead.write.next = self.write.val();
-        self.starting.d.next = self.remaining.val().get_bits::<7>(0) == self.lead.value.val();
+        self.starting.d.next =
+            self.remaining.val().get_bits::<PACE_LOG2>(0) == self.lead.value.val();
         self.adc.start.next = self.starting.q.val();
         self.data.next = 0.into();
         if self.sine.val() {
-            self.data.next = 1.into();
+            self.data.next = (1 << SINE).into();
         }
         self.adc.data.next = self.data.val();
         if self.cosine.val() {
-            self.adc.data.next = self.data.val() | 2;
+            self.adc.data.next = self.data.val() | (1 << COSINE);
         }
 
         self.interpolator.write.next = self.write.val();
         self.interpolator.enable.next = self.enable.val();
         self.interpolator.fresh.next = self.adc.fresh.val();
-        self.interpolator.sine.next = self.adc.reading[0].val();
-        self.interpolator.cosine.next = self.adc.reading[1].val();
+        self.interpolator.sine.next = self.adc.reading[SINE].val();
+        self.interpolator.cosine.next = self.adc.reading[COSINE].val();
 
         self.count.next = self.interpolator.count.val();
         self.flaw.next = self.interpolator.flaw.val();
-        self.signals.next = (bit_cast::<32, 16>(self.adc.reading[1].val()) << 16)
-            | bit_cast::<32, 16>(self.adc.reading[0].val());
+        self.signals.next = (bit_cast::<32, 16>(self.adc.reading[COSINE].val())
+            << sincos_pair::COSINE.at)
+            | bit_cast::<32, 16>(self.adc.reading[SINE].val());
         self.select_n.next = self.adc.select_n.val();
         self.serial_clock.next = self.adc.serial_clock.val();
         self.command.next = self.adc.command.val();

@@ -1,8 +1,31 @@
 //! A sin/cos encoder's count, from samples of its two signals.
 
+use crate::word::{HIGHEST, LOWEST};
 use truefeed_abi::Register;
 use truefeed_abi::registers::pins::{self, sincos_pair};
 use truefeed_hdl_blocks::prelude::*;
+
+/// The fraction bits of an offset and of a centred signal, in codes.
+const OFFSET_FRACTION: usize = 1;
+/// Of the gain and the skew.
+const GAIN_FRACTION: usize = 16;
+/// Those that the vector has beyond a centred signal's, so that `Polar`'s rounding stays small.
+const GUARD_BITS: usize = 7;
+
+/// The fraction bits of an angle in turns, and so of the count. `Polar` gives 24.
+const ANGLE_FRACTION: usize = 18;
+const ANGLE_AT: usize = 24 - ANGLE_FRACTION;
+const QUARTER_TURN_AT: usize = ANGLE_FRACTION - 2;
+
+/// Where the unit of `SINCOS_WEAKEST` lies in the length.
+const WEAKEST_AT: usize = 10;
+
+/// Two to this power of clocks without a sample are a flaw.
+const SILENCE_LOG2: usize = 9;
+
+// The bits of `primed`.
+const ONE_SAMPLE: usize = 0;
+const TWO_SAMPLES: usize = 1;
 
 packed! {
     struct Pair(32) {
@@ -26,6 +49,16 @@ pub(crate) fn of_axis(register: Register, axis: usize) -> Register {
 /// The angle has 18 bits, and is within 7·10⁻⁵ rad of that of samples from 2% of full scale up.
 /// The sum of turns is exact, so the count is within half a count more of the true one, however
 /// far it has gone. It comes [`LATENCY`](Self::LATENCY) clocks after `fresh`.
+/// `test_the_count_is_the_angle_of_the_samples` asserts that bound.
+///
+/// | clock | what is ready | fraction bits |
+/// |---|---|---|
+/// | 1 | each signal less its offset, in codes | 1 |
+/// | 3 | `y` | 17, of which 8 are kept |
+/// | 36 | the angle, in turns | 18 |
+/// | 37 | the turn since the last sample | 18 |
+/// | 38 | that in counts | 18 |
+/// | 39 | `count` | 0 |
 ///
 /// A sample is flawed if it is weak, if a signal is at the end of the ADC's range, or if it is a
 /// quarter of a period or more from the last. So are 512 clocks without one, once there has been
@@ -120,6 +153,7 @@ impl SinCos {
     }
 }
 
+#[fold_constants]
 impl Logic for SinCos {
     #[hdl_gen]
     fn update(&mut self) {
@@ -137,9 +171,11 @@ impl Logic for SinCos {
         self.weakest.write.next = self.write.val();
         self.offset.next = self.offsets.value.val().into();
 
-        self.centred_sine.d.next = (bits_widen::<18, _>(signed_cast(self.sine.val())) << 1)
+        self.centred_sine.d.next = (bits_widen::<18, _>(signed_cast(self.sine.val()))
+            << OFFSET_FRACTION)
             - bits_widen::<18, _>(signed_cast(self.offset.val().sine));
-        self.centred_cosine.d.next = (bits_widen::<18, _>(signed_cast(self.cosine.val())) << 1)
+        self.centred_cosine.d.next = (bits_widen::<18, _>(signed_cast(self.cosine.val()))
+            << OFFSET_FRACTION)
             - bits_widen::<18, _>(signed_cast(self.offset.val().cosine));
         self.stretched.a.next = self.centred_sine.q.val();
         self.stretched.b.next = self.gain.value.val();
@@ -149,14 +185,20 @@ impl Logic for SinCos {
 
         self.starting.d.next = self.fresh.val();
         self.polar.start.next = self.starting.q.val();
-        self.polar.x.next = bits_widen::<28, _>(signed_cast(self.centred_cosine.q.val())) << 7;
-        self.polar.y.next =
-            bits_widen::<28, _>(signed_cast(self.corrected.q.val().get_bits::<27>(9)));
+        self.polar.x.next =
+            bits_widen::<28, _>(signed_cast(self.centred_cosine.q.val())) << GUARD_BITS;
+        self.polar.y.next = bits_widen::<28, _>(signed_cast(
+            self.corrected
+                .q
+                .val()
+                .get_bits::<27>(GAIN_FRACTION - GUARD_BITS),
+        ));
 
         self.turned.d.next = self.polar.done.val();
-        self.turn.d.next = self.polar.angle.val().get_bits::<18>(6) - self.angle.q.val();
+        self.turn.d.next =
+            self.polar.angle.val().get_bits::<ANGLE_FRACTION>(ANGLE_AT) - self.angle.q.val();
         if self.polar.done.val() {
-            self.angle.d.next = self.polar.angle.val().get_bits::<18>(6);
+            self.angle.d.next = self.polar.angle.val().get_bits::<ANGLE_FRACTION>(ANGLE_AT);
         }
         self.travel.a.next = self.turn.q.val();
         self.travel.b.next = self.period.value.val();
@@ -167,29 +209,31 @@ impl Logic for SinCos {
         }
 
         self.in_use.d.next = self.period.value.val().any();
-        self.is_weak.d.next = self.polar.length.val().get_bits::<16>(10) < self.weakest.value.val();
-        self.is_clipped.d.next = self.sine.val() == 0x7fff
-            || self.sine.val() == 0x8000
-            || self.cosine.val() == 0x7fff
-            || self.cosine.val() == 0x8000;
+        self.is_weak.d.next =
+            self.polar.length.val().get_bits::<16>(WEAKEST_AT) < self.weakest.value.val();
+        self.is_clipped.d.next = self.sine.val() == HIGHEST
+            || self.sine.val() == LOWEST
+            || self.cosine.val() == HIGHEST
+            || self.cosine.val() == LOWEST;
         self.silence.d.next = self.silence.q.val() + 1;
         self.flawed.d.next = false;
         if self.turned.q.val() {
             self.silence.d.next = 0.into();
             self.primed.d.next = (self.primed.q.val() << 1) | 1;
-            self.flawed.d.next = self.primed.q.val().get_bit(1)
+            self.flawed.d.next = self.primed.q.val().get_bit(TWO_SAMPLES)
                 && (self.is_weak.q.val()
                     || self.is_clipped.q.val()
-                    || (self.turn.q.val().get_bit(17) ^ self.turn.q.val().get_bit(16)));
-        } else if self.silence.q.val().get_bit(9) {
+                    || (self.turn.q.val().is_negative()
+                        ^ self.turn.q.val().get_bit(QUARTER_TURN_AT)));
+        } else if self.silence.q.val().get_bit(SILENCE_LOG2) {
             self.silence.d.next = 0.into();
-            self.flawed.d.next = self.primed.q.val().get_bit(0) || self.enable.val();
+            self.flawed.d.next = self.primed.q.val().get_bit(ONE_SAMPLE) || self.enable.val();
         }
         if !self.in_use.q.val() {
             self.primed.d.next = 0.into();
         }
 
-        self.count.next = self.total.q.val().get_bits::<32>(18);
+        self.count.next = self.total.q.val().get_bits::<32>(ANGLE_FRACTION);
         self.flaw.next = self.flawed.q.val();
     }
 }

@@ -3,6 +3,7 @@
 use crate::Ltc2642;
 use crate::scale::Scale;
 use crate::sincos::of_axis;
+use crate::{X, Y};
 use truefeed_abi::registers::pins::{self, Output, interface};
 use truefeed_hdl_blocks::prelude::*;
 
@@ -126,6 +127,7 @@ impl StageConverters {
     }
 }
 
+#[fold_constants]
 impl Logic for StageConverters {
     #[hdl_gen]
     fn update(&mut self) {
@@ -134,10 +136,10 @@ impl Logic for StageConverters {
         self.reading.d.next = self.read_address.val();
         self.updating.d.next = self.fresh.val();
         self.dacs.update.next = self.updating.q.val();
-        self.dacs.enable.next = self.driving[0].q.val() || self.driving[1].q.val();
+        self.dacs.enable.next = self.driving[X].q.val() || self.driving[Y].q.val();
 
-        self.effort[0].next = self.effort_x.val();
-        self.effort[1].next = self.effort_y.val();
+        self.effort[X].next = self.effort_x.val();
+        self.effort[Y].next = self.effort_y.val();
         self.answer.d.next = 0.into();
         self.selects.next = 0.into();
         self.clocks.next = 0.into();
@@ -183,10 +185,10 @@ impl Logic for StageConverters {
             }
         }
 
-        self.count_x.next = self.scales[0].count.val();
-        self.count_y.next = self.scales[1].count.val();
-        self.flaw_x.next = self.scales[0].flaw.val();
-        self.flaw_y.next = self.scales[1].flaw.val();
+        self.count_x.next = self.scales[X].count.val();
+        self.count_y.next = self.scales[Y].count.val();
+        self.flaw_x.next = self.scales[X].flaw.val();
+        self.flaw_y.next = self.scales[Y].flaw.val();
         self.read_data.next = self.answer.q.val();
         self.pin.sincos_select_n.next = self.selects.val();
         self.pin.sincos_clock.next = self.clocks.val();

@@ -5,6 +5,13 @@ use truefeed_hdl_blocks::prelude::*;
 /// The bits in a word.
 pub const BITS: usize = 16;
 
+/// The top bit of a word, which is the sign of a code and the first to be sent.
+pub const TOP: usize = BITS - 1;
+
+/// The two ends of a code's range, in two's complement.
+pub const LOWEST: usize = 1 << TOP;
+pub const HIGHEST: usize = LOWEST - 1;
+
 /// Counts out 16 bits, from the clock after `start`.
 #[derive(LogicBlock, Default)]
 pub struct WordTimer {

@@ -59,10 +59,7 @@ mod tests {
     use truefeed_abi::Register;
 
     fn clock(homes: &mut Homes) -> u64 {
-        for clk in [false, true] {
-            homes.clock.next = Clock { clk };
-            assert!(simulate(homes, 20));
-        }
+        crate::bench::cycle!(*homes);
         homes.write.next.enable = false;
         homes.homed.val().to_u64()
     }

@@ -8,9 +8,15 @@
 //! 4. `regulator` samples the encoders and gives the efforts, and `telemetry` reports them.
 //!
 //! A stage leaves its results in one of two banks, by the parity of the tick.
+//!
+//! A block's table gives its clocks, counted from its slot or its tick. Each test that a block names
+//! for its error bound is in the block's own file, or else in `sim/tests/card`.
 
+#[cfg(test)]
+mod bench;
 mod homes;
 mod mirrors;
+mod names;
 mod path;
 mod port;
 #[cfg(test)]
@@ -28,6 +34,7 @@ pub use top::Core;
 pub use words::{Inputs, Report};
 
 mod prelude {
+    pub use crate::names::*;
     pub use crate::words::*;
     pub use smart_default::SmartDefault;
     pub use truefeed_hdl_blocks::prelude::*;

@@ -1,9 +1,17 @@
 //! Joins the galvo controller to the stages of the path.
 
 use crate::prelude::*;
+use truefeed_abi::galvo::{OUTPUT_FRACTION_BITS, SENSOR_BITS, place::FLIGHT};
 use truefeed_hdl_galvo::Galvo;
 
-const _: () = assert!(truefeed_abi::galvo::place::FLIGHT.at == 32 + 31);
+/// From a voltage's fraction bits to an effort's.
+const VOLTAGE_LEFT: usize = EFFORT_FRACTION - OUTPUT_FRACTION_BITS as usize;
+
+// The bits of `xy2`.
+const XY2_CLOCK: usize = 1 << 0;
+const XY2_SYNC: usize = 1 << 1;
+const XY2_X: usize = 1 << 2;
+const XY2_Y: usize = 1 << 3;
 
 /// Once the host has enabled it, it stands in for the regulators of X and Y and gates the laser.
 #[derive(LogicBlock, Default)]
@@ -46,6 +54,7 @@ pub struct Mirrors {
     blocked: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Mirrors {
     #[hdl_gen]
     fn update(&mut self) {
@@ -84,17 +93,23 @@ impl Logic for Mirrors {
         self.galvo.jump.next = self.scaling.val().live && self.scaling.val().jump;
         self.galvo.flight.next = self.scaling.val().live
             && !self.scaling.val().resting
-            && self.scaling.val().outputs.get_bit(31);
+            && self.scaling.val().outputs.get_bit(FLIGHT.at - OUTPUTS_AT);
         self.galvo.path_power.next = self.path_power.val();
-        self.galvo.sensor[0].next = self.feedback_x.val().get_bits::<20>(0);
-        self.galvo.sensor[1].next = self.feedback_y.val().get_bits::<20>(0);
+        self.galvo.sensor[X].next = self
+            .feedback_x
+            .val()
+            .get_bits::<{ SENSOR_BITS as usize }>(0);
+        self.galvo.sensor[Y].next = self
+            .feedback_y
+            .val()
+            .get_bits::<{ SENSOR_BITS as usize }>(0);
 
-        self.effort_x.next = bit_cast::<24, 18>(self.galvo.voltage[0].val()) << 6;
-        self.effort_y.next = bit_cast::<24, 18>(self.galvo.voltage[1].val()) << 6;
-        self.deflection_x.next = self.galvo.deflection[0].val();
-        self.servo_x.next = self.galvo.telemetry[0].val();
-        self.deflection_y.next = self.galvo.deflection[1].val();
-        self.servo_y.next = self.galvo.telemetry[1].val();
+        self.effort_x.next = bit_cast::<24, 18>(self.galvo.voltage[X].val()) << VOLTAGE_LEFT;
+        self.effort_y.next = bit_cast::<24, 18>(self.galvo.voltage[Y].val()) << VOLTAGE_LEFT;
+        self.deflection_x.next = self.galvo.deflection[X].val();
+        self.servo_x.next = self.galvo.telemetry[X].val();
+        self.deflection_y.next = self.galvo.deflection[Y].val();
+        self.servo_y.next = self.galvo.telemetry[Y].val();
         self.enabled.next = self.galvo.enabled.val();
         self.analog.next = self.galvo.analog.val();
         self.blocking.next = self.blocked.q.val();
@@ -103,16 +118,16 @@ impl Logic for Mirrors {
         self.power.next = self.galvo.power.val();
         self.xy2.next = 0.into();
         if self.galvo.xy2_clock.val() {
-            self.xy2.next = 1.into();
+            self.xy2.next = XY2_CLOCK.into();
         }
         if self.galvo.xy2_sync.val() {
-            self.xy2.next = self.xy2.val() | 2;
+            self.xy2.next = self.xy2.val() | XY2_SYNC;
         }
-        if self.galvo.xy2_data[0].val() {
-            self.xy2.next = self.xy2.val() | 4;
+        if self.galvo.xy2_data[X].val() {
+            self.xy2.next = self.xy2.val() | XY2_X;
         }
-        if self.galvo.xy2_data[1].val() {
-            self.xy2.next = self.xy2.val() | 8;
+        if self.galvo.xy2_data[Y].val() {
+            self.xy2.next = self.xy2.val() | XY2_Y;
         }
     }
 }

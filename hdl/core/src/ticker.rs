@@ -3,7 +3,25 @@
 use crate::prelude::*;
 use truefeed_abi::registers::control;
 
-const STAGES: usize = 5;
+/// Whose strobe each of [`Ticker::finished`] is.
+pub mod stage {
+    pub const TIME_BASE: usize = 0;
+    pub const PATH: usize = 1;
+    pub const FEED_FORWARD: usize = 2;
+    pub const REGULATOR: usize = 3;
+    pub const TELEMETRY: usize = 4;
+}
+
+const STAGES: usize = stage::TELEMETRY + 1;
+
+/// The count is reloaded a clock after the start, and tested two clocks before the next.
+const DUE_AT: usize = 1 + 2;
+
+/// The clock that starts a tick and that of its strobe.
+const STARTING_CLOCKS: usize = 2;
+
+/// A bank has a word for each axis, so it starts above an axis's number.
+const BANK_AT: usize = AXIS_BITS;
 
 /// Gives a strobe every `TICK_CLOCKS`, but never while a stage is at work.
 #[derive(LogicBlock, SmartDefault)]
@@ -44,6 +62,7 @@ pub struct Ticker {
     starts: Signal<Local, Bit>,
 }
 
+#[fold_constants]
 impl Logic for Ticker {
     #[hdl_gen]
     fn update(&mut self) {
@@ -67,9 +86,8 @@ impl Logic for Ticker {
                 self.starts.val() || (self.working[i].q.val() && !self.finished[i].val());
         }
 
-        // The count is reloaded a clock after the start, and tested two clocks before the next.
         self.remaining.d.next = self.remaining.q.val() - 1;
-        self.due.d.next = self.has_period.q.val() && self.remaining.q.val() == 3;
+        self.due.d.next = self.has_period.q.val() && self.remaining.q.val() == DUE_AT;
         if self.strobe.q.val() || self.overdue.q.val() || !self.has_period.q.val() {
             self.remaining.d.next = self.period.value.val();
             self.due.d.next = false;
@@ -80,7 +98,7 @@ impl Logic for Ticker {
 
         if self.strobe.q.val() {
             self.count.d.next = self.count.q.val() + 1;
-            self.spent.d.next = 2.into();
+            self.spent.d.next = STARTING_CLOCKS.into();
         } else if self.busy.val() && !self.spent.q.val().all() {
             self.spent.d.next = self.spent.q.val() + 1;
         }
@@ -96,8 +114,9 @@ impl Logic for Ticker {
 
         self.tick.next = self.strobe.q.val();
         self.ticks.next = self.count.q.val();
-        self.writing.next = bit_cast::<4, 1>(self.count.q.val().get_bits::<1>(0)) << 3;
-        self.reading.next = (bit_cast::<4, 1>(self.count.q.val().get_bits::<1>(0)) << 3) ^ 8;
+        self.writing.next = bit_cast::<4, 1>(self.count.q.val().get_bits::<1>(0)) << BANK_AT;
+        self.reading.next =
+            (bit_cast::<4, 1>(self.count.q.val().get_bits::<1>(0)) << BANK_AT) ^ (1 << BANK_AT);
         self.running.next = self.has_period.q.val();
         self.late.next = self.overdue.q.val();
         self.peak_clocks.next = self.most_spent.q.val();

@@ -9,10 +9,13 @@ use crate::pulses::Pulses;
 use crate::regulator::Regulator;
 use crate::supervisor::{Capture, Supervisor};
 use crate::telemetry::Telemetry;
-use crate::ticker::Ticker;
+use crate::ticker::{Ticker, stage};
 use crate::time::TimeBase;
 use truefeed_abi::map;
-use truefeed_abi::registers::status::{build, state, version};
+use truefeed_abi::registers::status::{
+    self, build, digital_inputs, peaks, progress, state, version,
+};
+use truefeed_abi::telemetry::stamp;
 
 /// The core, for `AXES` servo axes from one to six. Every input must be in step with `clock`.
 ///
@@ -112,7 +115,8 @@ pub struct Core<const AXES: usize, const GALVO: usize = 0> {
     alert: DFF<Bit>,
 }
 
-const _: () = assert!(state::HOMED.at == 16);
+/// The axes whose regulators still count while X and Y are mirrors.
+const NOT_MIRRORS: usize = EVERY_AXIS & !(1 << X | 1 << Y);
 
 fn built_with(axes: usize, galvo: usize) -> usize {
     assert!((1..=truefeed_abi::AXES).contains(&axes), "{axes} axes");
@@ -124,6 +128,7 @@ fn built_with(axes: usize, galvo: usize) -> usize {
         | build::TELEMETRY_LOG2.put(map::TELEMETRY_LOG2 as u64)) as usize
 }
 
+#[fold_constants]
 impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -149,11 +154,11 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
 
         self.ticker.write.next = self.port.write.val();
         self.ticker.hurry.next = self.hurry.val();
-        self.ticker.finished[0].next = self.time_base.finished.val();
-        self.ticker.finished[1].next = self.path.evaluated.val();
-        self.ticker.finished[2].next = self.feed_forward.finished.val();
-        self.ticker.finished[3].next = self.regulator.finished.val();
-        self.ticker.finished[4].next = self.telemetry.finished.val();
+        self.ticker.finished[stage::TIME_BASE].next = self.time_base.finished.val();
+        self.ticker.finished[stage::PATH].next = self.path.evaluated.val();
+        self.ticker.finished[stage::FEED_FORWARD].next = self.feed_forward.finished.val();
+        self.ticker.finished[stage::REGULATOR].next = self.regulator.finished.val();
+        self.ticker.finished[stage::TELEMETRY].next = self.telemetry.finished.val();
         self.ticker.answered.next = self.regulator.answered.val();
         self.ticker.reset_peaks.next = self.port.command.val().reset_peaks;
 
@@ -259,7 +264,8 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.telemetry.snap.next = self.port.command.val().snapshot;
         self.telemetry.stamp.next = bit_cast::<64, 32>(self.ticker.ticks.val());
         if self.path.regulating.val().live {
-            self.telemetry.stamp.next = (bit_cast::<64, 32>(self.path.regulating.val().line) << 32)
+            self.telemetry.stamp.next = (bit_cast::<64, 32>(self.path.regulating.val().line)
+                << stamp::LINE.at)
                 | bit_cast::<64, 32>(self.ticker.ticks.val());
         }
         self.telemetry.set_point_slot.next = self.path.slot.val();
@@ -269,8 +275,8 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.telemetry.read_address.next = self.port.telemetry_address.val();
         self.telemetry.stream_ready.next = self.stream_ready.val();
 
-        self.deflection[0].next = 0.into();
-        self.deflection[1].next = 0.into();
+        self.deflection[X].next = 0.into();
+        self.deflection[Y].next = 0.into();
         self.xy2.next = 0.into();
         self.mirrors_analog.next = false;
         for g in 0..GALVO {
@@ -288,26 +294,26 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
             self.mirrors[g].slot.next = self.path.slot.val();
             self.mirrors[g].set_point.next = self.path.set_point.val();
             self.mirrors[g].path_power.next = self.supervisor.report.val().power;
-            self.mirrors[g].feedback_x.next = self.feedback[0].val();
-            self.mirrors[g].feedback_y.next = self.feedback[1].val();
-            self.deflection[0].next = self.mirrors[g].deflection_x.val();
-            self.deflection[1].next = self.mirrors[g].deflection_y.val();
+            self.mirrors[g].feedback_x.next = self.feedback[X].val();
+            self.mirrors[g].feedback_y.next = self.feedback[Y].val();
+            self.deflection[X].next = self.mirrors[g].deflection_x.val();
+            self.deflection[Y].next = self.mirrors[g].deflection_y.val();
             self.xy2.next = self.mirrors[g].xy2.val();
             self.mirrors_analog.next = self.mirrors[g].analog.val();
             if self.mirrors[g].blocking.val() {
                 self.path.proceed.next = false;
             }
             if self.mirrors[g].enabled.val() {
-                self.effort[0].next = self.mirrors[g].effort_x.val();
-                self.effort[1].next = self.mirrors[g].effort_y.val();
+                self.effort[X].next = self.mirrors[g].effort_x.val();
+                self.effort[Y].next = self.mirrors[g].effort_y.val();
                 self.supervisor.strayed.next =
-                    (self.regulator.strayed.val() & 0b11_1100) | self.mirrors[g].astray.val();
-                self.supervisor.saturated.next = self.regulator.saturated.val() & 0b11_1100;
+                    (self.regulator.strayed.val() & NOT_MIRRORS) | self.mirrors[g].astray.val();
+                self.supervisor.saturated.next = self.regulator.saturated.val() & NOT_MIRRORS;
                 self.report.next.spindle = self.mirrors[g].gate.val();
                 self.report.next.power = self.mirrors[g].power.val();
-                if self.regulator.servo_slot.val().axis == 0 {
+                if self.regulator.servo_slot.val().axis == X {
                     self.telemetry.servo.next = self.mirrors[g].servo_x.val();
-                } else if self.regulator.servo_slot.val().axis == 1 {
+                } else if self.regulator.servo_slot.val().axis == Y {
                     self.telemetry.servo.next = self.mirrors[g].servo_y.val();
                 }
             }
@@ -327,28 +333,30 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.state.next.snapping = self.telemetry.snapping.val();
         self.state.next.captured = self.capture.captured.val();
         self.flags.next = self.state.val().into();
-        // In the order of the ABI's status registers.
-        self.port.status[0].next = self.identity.val();
-        self.port.status[1].next = self.version.val();
-        self.port.status[2].next = self.built.val();
-        self.port.status[3].next = self.clock_hz.val();
-        self.port.status[4].next =
-            self.flags.val() | (bit_cast::<32, 6>(self.homes.homed.val()) << 16);
-        self.port.status[5].next = self.supervisor.fault.val().into();
-        self.port.status[6].next = self.supervisor.fault_line.val();
-        self.port.status[7].next = self.ticker.ticks.val();
-        self.port.status[8].next = (bit_cast::<32, 16>(self.ticker.peak_latency.val()) << 16)
-            | bit_cast::<32, 16>(self.ticker.peak_clocks.val());
-        self.port.status[9].next = self.inputs.val().into();
-        self.port.status[10].next = (bit_cast::<32, 16>(self.path.regulating.val().record) << 16)
-            | bit_cast::<32, 16>(self.path.evaluating.val().record);
-        self.port.status[11].next = self.supervisor.underruns.val();
-        self.port.status[12].next = self.telemetry.head.val();
-        self.port.status[13].next = self.telemetry.dropped.val();
-        self.port.status[14].next = self.time_base.spindle_speed.val();
-        self.port.status[15].next = (bit_cast::<32, 8>(self.digital_unwired.val()) << 8)
-            | bit_cast::<32, 8>(self.digital_inputs.val());
-        self.port.status[16].next = self.supervisor.panel_state.val().into();
+        self.port.status[word_of(status::IDENTITY)].next = self.identity.val();
+        self.port.status[word_of(status::VERSION)].next = self.version.val();
+        self.port.status[word_of(status::BUILD)].next = self.built.val();
+        self.port.status[word_of(status::CLOCK_HZ)].next = self.clock_hz.val();
+        self.port.status[word_of(status::STATE)].next =
+            self.flags.val() | (bit_cast::<32, 6>(self.homes.homed.val()) << state::HOMED.at);
+        self.port.status[word_of(status::FAULT)].next = self.supervisor.fault.val().into();
+        self.port.status[word_of(status::FAULT_LINE)].next = self.supervisor.fault_line.val();
+        self.port.status[word_of(status::TICKS)].next = self.ticker.ticks.val();
+        self.port.status[word_of(status::PEAKS)].next =
+            (bit_cast::<32, 16>(self.ticker.peak_latency.val()) << peaks::LATENCY.at)
+                | bit_cast::<32, 16>(self.ticker.peak_clocks.val());
+        self.port.status[word_of(status::INPUTS)].next = self.inputs.val().into();
+        self.port.status[word_of(status::QUEUE_PROGRESS)].next =
+            (bit_cast::<32, 16>(self.path.regulating.val().record) << progress::RUNNING.at)
+                | bit_cast::<32, 16>(self.path.evaluating.val().record);
+        self.port.status[word_of(status::UNDERRUNS)].next = self.supervisor.underruns.val();
+        self.port.status[word_of(status::TELEMETRY_HEAD)].next = self.telemetry.head.val();
+        self.port.status[word_of(status::TELEMETRY_DROPPED)].next = self.telemetry.dropped.val();
+        self.port.status[word_of(status::SPINDLE_SPEED)].next = self.time_base.spindle_speed.val();
+        self.port.status[word_of(status::DIGITAL_INPUTS)].next =
+            (bit_cast::<32, 8>(self.digital_unwired.val()) << digital_inputs::UNWIRED.at)
+                | bit_cast::<32, 8>(self.digital_inputs.val());
+        self.port.status[word_of(status::PANEL)].next = self.supervisor.panel_state.val().into();
 
         self.alert.d.next =
             self.state.val().faulted || self.state.val().starved || self.telemetry.half_full.val();

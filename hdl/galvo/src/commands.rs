@@ -1,8 +1,22 @@
 //! The interpolator's set-points, checked against the field and kept for their tick.
 
+use crate::names::{PLACE_FRACTION, SENSOR_BITS, X, Y};
 use smart_default::SmartDefault;
+use truefeed_abi::galvo::{ACCELERATION_FRACTION_BITS, VELOCITY_FRACTION_BITS};
 use truefeed_abi::registers::galvo::{FIELD_HIGH, FIELD_LOW};
 use truefeed_hdl_blocks::prelude::*;
+
+// Where each part of a command lies in its set-point.
+const POSITION_AT: usize = POSITION_FRACTION - PLACE_FRACTION;
+const VELOCITY_AT: usize = VELOCITY_FRACTION - VELOCITY_FRACTION_BITS as usize;
+const ACCELERATION_AT: usize = DERIVATIVE_FRACTION - ACCELERATION_FRACTION_BITS as usize;
+
+/// Rounding up may take a count one past a sensor's range.
+const WHOLE_BITS: usize = SENSOR_BITS + 1;
+
+/// The bits of a set-point from a sensor's sign up, which are all alike if a sensor could read it.
+const SIGN_AT: usize = POSITION_FRACTION + SENSOR_BITS - 1;
+const SIGN_BITS: usize = POSITION_BITS - SIGN_AT;
 
 /// Where a mirror should be in one tick, in the formats of [`truefeed_abi::galvo`].
 #[derive(LogicStruct, Clone, Copy, Debug, Default, PartialEq)]
@@ -16,6 +30,13 @@ pub struct Command {
 /// Narrows the stream of set-points, two clocks after each acceleration.
 ///
 /// A command that is still is rounded to a whole count, or the mirror would hunt between two.
+/// Otherwise each part is rounded down.
+///
+/// | term | gives | fraction bits |
+/// |---|---|---|
+/// | `POSITION` | the position, and the nearest count | 14 |
+/// | `VELOCITY` | the velocity, and whether it is zero | 20 |
+/// | `ACCELERATION` | the acceleration, and whose command it is | 16 |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Narrow {
     pub clock: Signal<In, Clock>,
@@ -39,6 +60,7 @@ pub struct Narrow {
     refused: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Narrow {
     #[hdl_gen]
     fn update(&mut self) {
@@ -48,27 +70,31 @@ impl Logic for Narrow {
         self.high.write.next = self.write.val();
 
         self.owner.d.next = 0.into();
-        if self.slot.val().valid && self.slot.val().term == 0 {
-            self.first.d.next.position = self.set_point.val().get_bits::<35>(2);
-            self.nearest.d.next = self.set_point.val().get_bits::<21>(16)
-                + bit_cast::<21, 1>(self.set_point.val().get_bits::<1>(15));
-            self.too_wide.d.next = self.set_point.val().get_bits::<21>(35).any()
-                && !self.set_point.val().get_bits::<21>(35).all();
-        } else if self.slot.val().valid && self.slot.val().term == 1 {
-            self.first.d.next.velocity = self.set_point.val().get_bits::<35>(22);
-            self.first.d.next.still = !self.set_point.val().get_bits::<35>(22).any();
-        } else if self.slot.val().valid && self.slot.val().term == 3 {
-            self.first.d.next.acceleration = self.set_point.val().get_bits::<35>(13);
-            if self.slot.val().axis == 0 {
-                self.owner.d.next = 1.into();
-            } else if self.slot.val().axis == 1 {
-                self.owner.d.next = 2.into();
+        if self.slot.val().valid && self.slot.val().term == term::POSITION {
+            self.first.d.next.position = self.set_point.val().get_bits::<35>(POSITION_AT);
+            self.nearest.d.next = self
+                .set_point
+                .val()
+                .get_bits::<WHOLE_BITS>(POSITION_FRACTION)
+                + bit_cast::<21, 1>(self.set_point.val().get_bits::<1>(POSITION_FRACTION - 1));
+            self.too_wide.d.next = self.set_point.val().get_bits::<SIGN_BITS>(SIGN_AT).any()
+                && !self.set_point.val().get_bits::<SIGN_BITS>(SIGN_AT).all();
+        } else if self.slot.val().valid && self.slot.val().term == term::VELOCITY {
+            self.first.d.next.velocity = self.set_point.val().get_bits::<35>(VELOCITY_AT);
+            self.first.d.next.still = !self.set_point.val().get_bits::<35>(VELOCITY_AT).any();
+        } else if self.slot.val().valid && self.slot.val().term == term::ACCELERATION {
+            self.first.d.next.acceleration = self.set_point.val().get_bits::<35>(ACCELERATION_AT);
+            if self.slot.val().axis == X {
+                self.owner.d.next = (1 << X).into();
+            } else if self.slot.val().axis == Y {
+                self.owner.d.next = (1 << Y).into();
             }
         }
 
         self.second.d.next = self.first.q.val();
         if self.first.q.val().still {
-            self.second.d.next.position = bit_cast::<35, 21>(self.nearest.q.val()) << 14;
+            self.second.d.next.position =
+                bit_cast::<35, 21>(self.nearest.q.val()) << PLACE_FRACTION;
         }
         self.refused.d.next = self.too_wide.q.val()
             || signed_cast(self.nearest.q.val())
@@ -104,6 +130,7 @@ pub struct Commands {
     refused: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Commands {
     #[hdl_gen]
     fn update(&mut self) {
@@ -117,8 +144,18 @@ impl Logic for Commands {
         if self.take.val() {
             self.present.d.next = self.coming.q.val();
         }
-        self.differs.d.next = self.coming.q.val().position.get_bits::<21>(14)
-            != self.present.q.val().position.get_bits::<21>(14);
+        self.differs.d.next = self
+            .coming
+            .q
+            .val()
+            .position
+            .get_bits::<WHOLE_BITS>(PLACE_FRACTION)
+            != self
+                .present
+                .q
+                .val()
+                .position
+                .get_bits::<WHOLE_BITS>(PLACE_FRACTION);
         self.command.next = self.present.q.val();
         self.moves.next = self.differs.q.val();
         self.outside.next = self.refused.q.val();

@@ -3,6 +3,7 @@
 use crate::commands::{Commands, Narrow};
 use crate::jumps::Jumps;
 use crate::lane::Lane;
+use crate::names::MIRRORS;
 use crate::relay::Relay;
 use crate::schedule::Schedule;
 use crate::voltage::Voltage;
@@ -135,7 +136,7 @@ impl Logic for Galvo {
         self.jumps.glowing.next = self.laser.glowing.val();
 
         self.outside.next = 0.into();
-        for i in 0..2 {
+        for i in 0..MIRRORS {
             self.commands[i].clock.next = self.clock.val();
             self.commands[i].offer.next = self.narrow.whose.val().get_bit(i);
             self.commands[i].offered.next = self.narrow.command.val();

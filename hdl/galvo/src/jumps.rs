@@ -1,9 +1,13 @@
 //! When a jump begins, when it is over, and whether a mirror has gone astray.
 
+use crate::names::{MIRRORS, X, Y};
 use crate::words::Arrival;
 use smart_default::SmartDefault;
 use truefeed_abi::registers::galvo::{ARRIVAL, JUMP_TICKS, MIRROR_ERROR_LIMIT};
 use truefeed_hdl_blocks::prelude::*;
+
+/// A tick at home after a flight counts for this many after a jump.
+const FLIGHT_CREDIT: usize = 4;
 
 /// Holds a jump back until the beam is out, and the path back until the mirrors have arrived.
 ///
@@ -64,6 +68,7 @@ pub struct Jumps {
     lost: DFF<Bits<2>>,
 }
 
+#[fold_constants]
 impl Logic for Jumps {
     #[hdl_gen]
     fn update(&mut self) {
@@ -79,7 +84,7 @@ impl Logic for Jumps {
         self.wanted.next = self.jump.val() || self.held_back.q.val();
         self.starts.next = 0.into();
         self.strays.next = 0.into();
-        for i in 0..2 {
+        for i in 0..MIRRORS {
             self.home[i].clock.next = self.clock.val();
             self.off_path[i].clock.next = self.clock.val();
             self.home[i].d.next = self.is_linear[i].val()
@@ -115,7 +120,7 @@ impl Logic for Jumps {
         if self.check.val() && self.was_driven.q.val() {
             self.lost.d.next = self.strays.val();
             self.ticks_home.d.next = 0.into();
-            if self.home[0].q.val() && self.home[1].q.val() {
+            if self.home[X].q.val() && self.home[Y].q.val() {
                 self.ticks_home.d.next =
                     self.ticks_home.q.val() + bit_cast::<16, 3>(self.credit.q.val());
                 if self.settled.q.val() {
@@ -128,7 +133,7 @@ impl Logic for Jumps {
         }
         if self.in_flight.q.val() {
             self.under_way.d.next = true;
-            self.credit.d.next = 4.into();
+            self.credit.d.next = FLIGHT_CREDIT.into();
             self.ticks_out.d.next = 0.into();
         }
         if !self.driven.val() {

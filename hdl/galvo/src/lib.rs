@@ -15,6 +15,7 @@ mod jumps;
 mod lane;
 mod laser;
 mod lookup;
+mod names;
 mod relay;
 mod schedule;
 mod voltage;

@@ -2,6 +2,7 @@
 
 use crate::lane::Approach;
 use crate::lookup::Lookup;
+use crate::names::{X, Y};
 use crate::words::{Fine, Phase};
 use smart_default::SmartDefault;
 use truefeed_abi::registers::galvo::{FINE, SMALL_JUMP};
@@ -50,6 +51,7 @@ pub struct Relay {
     other_progress: DFF<Progress>,
 }
 
+#[fold_constants]
 impl Logic for Relay {
     #[hdl_gen]
     fn update(&mut self) {
@@ -61,11 +63,11 @@ impl Logic for Relay {
         self.fine_setting.write.next = self.write.val();
         self.fine.next = self.fine_setting.value.val().into();
 
-        self.closing.d.next = self.approach[0].val();
-        self.beginning.d.next = self.begins.val().get_bit(0);
+        self.closing.d.next = self.approach[X].val();
+        self.beginning.d.next = self.begins.val().get_bit(X);
         if self.second.q.val() {
-            self.closing.d.next = self.approach[1].val();
-            self.beginning.d.next = self.begins.val().get_bit(1);
+            self.closing.d.next = self.approach[Y].val();
+            self.beginning.d.next = self.begins.val().get_bit(Y);
         }
         self.lookup.write.next = self.write.val();
         self.lookup.fine.next = self.fine.val();
@@ -131,7 +133,7 @@ impl Logic for Relay {
             self.this_phase.d.next = 0.into();
             self.other_phase.d.next = 0.into();
         }
-        self.phase[0].next = self.this_phase.q.val();
-        self.phase[1].next = self.other_phase.q.val();
+        self.phase[X].next = self.this_phase.q.val();
+        self.phase[Y].next = self.other_phase.q.val();
     }
 }

@@ -10,9 +10,38 @@ use truefeed_hdl_blocks::prelude::*;
 /// From a term's factor to its being in a lane's total.
 const SUM_CLOCKS: usize = 5;
 
-const _: () = assert!(FLIGHT_COEFFICIENTS == 32);
+const STEP_BITS: usize = 6;
+
+/// Leaves the number of a coefficient out of an address.
+const COEFFICIENTS_MASK: usize = ones(ADDRESS_BITS) & !ones(STEP_BITS);
+
+// Steps. A cue that is given in step `n` shows in clock `n + 2`.
+const FIRST_RESTART: usize = SUM_CLOCKS - 1;
+const DECIDE_X: usize = 21;
+const DECIDE_Y: usize = 30;
+const DRIVE: usize = 36;
+const LAST_STEP: usize = 48;
+const RESTING: usize = ones(STEP_BITS);
+
+/// The linear law's term of velocity. That of acceleration is next.
+const FEED_FORWARD: usize = 22;
+const _: () =
+    assert!(FLIGHT_COEFFICIENTS.is_power_of_two() && FEED_FORWARD + 1 < FLIGHT_COEFFICIENTS);
 
 /// Steps through the terms of the sums, and cues the other blocks.
+///
+/// | terms | sum | complete in clock |
+/// |---|---|---|
+/// | 0 to 2 | position | 9 |
+/// | 3 to 6 | speed | 13 |
+/// | 7 to 12 | flex's speed | 19 |
+/// | 13 to 15 | flex | 22 |
+/// | 16 to 18 | amplifier | 25 |
+/// | 19 to 28 | the linear law | 35 |
+/// | 29 to 32 | deflection | 39 |
+/// | 33 to 35 | load | 42 |
+/// | 36 to 39 | forecast | 46 |
+/// | 40 and 41 | the XY2-100 position | 48 |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Schedule {
     pub clock: Signal<In, Clock>,
@@ -61,6 +90,7 @@ fn completed_sums() -> ROM<Bits<10>, 6> {
     sums.map(Bits::from).into()
 }
 
+#[fold_constants]
 impl Logic for Schedule {
     #[hdl_gen]
     fn update(&mut self) {
@@ -71,10 +101,11 @@ impl Logic for Schedule {
         clock!(self, clock, swapped);
 
         self.selected.d.next = self.write.val().enable
-            && (self.write.val().address & 0x3fc0) == self.coefficients_at.val();
+            && (self.write.val().address & COEFFICIENTS_MASK) == self.coefficients_at.val();
         self.written.d.next = self.write.val();
         self.coefficients.write_enable.next = self.selected.q.val();
-        self.coefficients.write_address.next = self.written.q.val().address.get_bits::<6>(0);
+        self.coefficients.write_address.next =
+            self.written.q.val().address.get_bits::<STEP_BITS>(0);
         self.coefficients.write_data.next = self.written.q.val().data;
 
         // The step is the clock less one, and rests where there is no term.
@@ -83,26 +114,26 @@ impl Logic for Schedule {
             self.running.d.next = true;
         } else if self.running.q.val() {
             self.step.d.next = self.step.q.val() + 1;
-            self.running.d.next = self.step.q.val() != 48;
+            self.running.d.next = self.step.q.val() != LAST_STEP;
         } else {
-            self.step.d.next = 63.into();
+            self.step.d.next = RESTING.into();
         }
 
         self.factors.address.next = self.step.q.val();
         self.sums.address.next = self.step.q.val();
-        self.swapped.d.next =
-            self.flying.val() && (self.step.q.val() == 21 || self.step.q.val() == 22);
+        self.swapped.d.next = self.flying.val()
+            && (self.step.q.val() == FEED_FORWARD - 1 || self.step.q.val() == FEED_FORWARD);
         self.coefficients.read_address.next = self.step.q.val();
         if self.swapped.q.val() {
-            self.coefficients.read_address.next = self.step.q.val() | 32;
+            self.coefficients.read_address.next = self.step.q.val() | FLIGHT_COEFFICIENTS;
         }
         self.held_factor.d.next = self.factors.data.val();
         self.held_coefficient.d.next = self.coefficients.read_data.val();
         self.early_sum.d.next = self.sums.data.val();
         self.held_sum.d.next = self.early_sum.q.val();
-        self.restarting.d.next = self.early_sum.q.val().any() || self.step.q.val() == 4;
-        self.deciding.d.next = self.step.q.val() == 21 || self.step.q.val() == 30;
-        self.driving.d.next = self.step.q.val() == 36;
+        self.restarting.d.next = self.early_sum.q.val().any() || self.step.q.val() == FIRST_RESTART;
+        self.deciding.d.next = self.step.q.val() == DECIDE_X || self.step.q.val() == DECIDE_Y;
+        self.driving.d.next = self.step.q.val() == DRIVE;
 
         self.factor.next = self.held_factor.q.val().into();
         self.coefficient.next = self.held_coefficient.q.val();
@@ -135,7 +166,7 @@ mod tests {
     fn a_flight_swaps_the_feed_forward_for_coefficients_of_its_own() {
         let all: Vec<_> = terms().collect();
         let swapped = [factor::VELOCITY, factor::ACCELERATION].map(|it| (sum::LINEAR, it));
-        assert_eq!(all[22..24], swapped);
-        assert!(all.len() <= 22 + FLIGHT_COEFFICIENTS);
+        assert_eq!(all[FEED_FORWARD..FEED_FORWARD + 2], swapped);
+        assert!(all.len() <= FEED_FORWARD + FLIGHT_COEFFICIENTS);
     }
 }

@@ -1,7 +1,13 @@
 //! The switch between the relay and the linear law.
 
+use crate::names::FULL_OUTPUT;
 use crate::words::Phase;
 use truefeed_hdl_blocks::prelude::*;
+
+const FULL_UP: usize = FULL_OUTPUT - 1;
+
+/// Minus that, in two's complement.
+const FULL_DOWN: usize = 2 * FULL_OUTPUT - FULL_UP;
 
 /// One mirror's voltage, from the clock after `drive`.
 #[derive(LogicBlock, Default)]
@@ -23,12 +29,13 @@ pub struct Voltage {
     held_phase: DFF<Phase>,
 }
 
+#[fold_constants]
 impl Logic for Voltage {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, negligible, held, held_phase);
         self.size.next = self.linear.val();
-        if self.linear.val().get_bit(17) {
+        if self.linear.val().is_negative() {
             self.size.next = !self.linear.val();
         }
         self.negligible.d.next = self.size.val() < bit_cast::<18, 12>(self.deadband.val());
@@ -39,9 +46,9 @@ impl Logic for Voltage {
             if self.phase.val().accelerate || self.phase.val().brake || self.phase.val().fine {
                 self.held_phase.d.next = self.phase.val();
                 if self.phase.val().push && self.phase.val().negative {
-                    self.held.d.next = 0x2_0001.into();
+                    self.held.d.next = FULL_DOWN.into();
                 } else if self.phase.val().push {
-                    self.held.d.next = 0x1_ffff.into();
+                    self.held.d.next = FULL_UP.into();
                 }
             } else if !self.negligible.q.val() {
                 self.held.d.next = self.linear.val();

@@ -7,6 +7,19 @@ use truefeed_hdl_blocks::prelude::*;
 /// The link's clock has two edges in each of its periods.
 const EDGES_HZ: usize = 4_000_000;
 
+const FRAME_BITS: usize = 20;
+const FIRST_BIT: usize = FRAME_BITS - 1;
+
+/// The parity bit comes last, below the position.
+const PARITY_BITS: usize = 1;
+
+/// The low bits of a position that a narrow frame leaves out.
+const NARROW_DROPPED: usize = 2;
+
+// Each sets a frame's header, 001 or 1, and turns over the sign after it, which gives offset binary.
+const NARROW_START: usize = 0b0011 << (FRAME_BITS - 4);
+const WIDE_START: usize = 0b11 << (FRAME_BITS - 2);
+
 /// Sends both positions over and over. Data and sync change as the link's clock rises, and the head
 /// reads them as it falls. Each edge is within one of the card's clocks of its exact time.
 #[derive(LogicBlock, SmartDefault)]
@@ -46,6 +59,7 @@ pub struct Xy2 {
     parities: [DFF<Bit>; 2],
 }
 
+#[fold_constants]
 impl Logic for Xy2 {
     #[hdl_gen]
     fn update(&mut self) {
@@ -56,9 +70,9 @@ impl Logic for Xy2 {
         if self.clock_hz.val().any() {
             self.refill.d.next = self.clock_hz.val() - self.edges_hz.val();
         }
-        self.toggle.d.next = self.countdown.q.val().get_bit(31);
+        self.toggle.d.next = self.countdown.q.val().is_negative();
         self.countdown.d.next = self.countdown.q.val() - self.edges_hz.val();
-        if self.countdown.q.val().get_bit(31) {
+        if self.countdown.q.val().is_negative() {
             self.countdown.d.next = self.countdown.q.val() + self.refill.q.val();
         }
 
@@ -70,7 +84,7 @@ impl Logic for Xy2 {
                 self.framing.d.next = self.bits_left.q.val() != 1;
             } else if !self.high.q.val() && self.enable.val() {
                 self.high.d.next = true;
-                self.bits_left.d.next = 19.into();
+                self.bits_left.d.next = (FRAME_BITS - 1).into();
                 self.framing.d.next = true;
             }
         }
@@ -79,20 +93,22 @@ impl Logic for Xy2 {
             self.frames[i].clock.next = self.clock.val();
             self.parities[i].clock.next = self.clock.val();
             self.code.next = self.position[i].val();
-            self.body.next = ((bit_cast::<20, 18>(self.code.val()) >> 2) << 1) ^ 0x3_0000;
+            self.body.next = ((bit_cast::<20, 18>(self.code.val()) >> NARROW_DROPPED)
+                << PARITY_BITS)
+                ^ NARROW_START;
             if self.wide.val() {
-                self.body.next = (bit_cast::<20, 18>(self.code.val()) << 1) ^ 0xc_0000;
+                self.body.next = (bit_cast::<20, 18>(self.code.val()) << PARITY_BITS) ^ WIDE_START;
             }
             self.frames[i].d.next = self.frames[i].q.val();
             self.parities[i].d.next = self.parities[i].q.val();
             if self.toggle.q.val() && !self.high.q.val() {
                 self.frames[i].d.next = self.frames[i].q.val() << 1;
                 self.parities[i].d.next =
-                    self.parities[i].q.val() ^ self.frames[i].q.val().get_bit(19);
+                    self.parities[i].q.val() ^ self.frames[i].q.val().get_bit(FIRST_BIT);
                 if self.bits_left.q.val() == 1 {
                     self.frames[i].d.next = 0.into();
-                    if self.parities[i].q.val() ^ self.frames[i].q.val().get_bit(19) {
-                        self.frames[i].d.next = 0x8_0000.into();
+                    if self.parities[i].q.val() ^ self.frames[i].q.val().get_bit(FIRST_BIT) {
+                        self.frames[i].d.next = (1 << FIRST_BIT).into();
                     }
                 } else if !self.bits_left.q.val().any() {
                     self.frames[i].d.next = 0.into();
@@ -100,10 +116,10 @@ impl Logic for Xy2 {
                         self.frames[i].d.next = self.body.val();
                     }
                     // Only a wide frame starts with a one, and only its parity is odd.
-                    self.parities[i].d.next = self.body.val().get_bit(19);
+                    self.parities[i].d.next = self.body.val().get_bit(FIRST_BIT);
                 }
             }
-            self.data[i].next = self.frames[i].q.val().get_bit(19);
+            self.data[i].next = self.frames[i].q.val().get_bit(FIRST_BIT);
         }
         self.link_clock.next = self.high.q.val();
         self.sync.next = self.framing.q.val();

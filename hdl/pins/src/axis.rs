@@ -6,6 +6,12 @@ use truefeed_hdl_blocks::prelude::*;
 
 use crate::filter::Switch;
 
+// Which of an axis's switches is which.
+const LIMIT: usize = 0;
+const HOME: usize = 1;
+const DRIVE_FAULT: usize = 2;
+const SWITCHES: usize = DRIVE_FAULT + 1;
+
 packed! {
     /// The `INTERFACE` register.
     pub struct Interface(32) {
@@ -56,7 +62,7 @@ pub struct Axis {
     /// What the axis is wired to.
     pub wiring: Signal<Out, Interface>,
     register: Setting<32>,
-    switches: [Switch; 3],
+    switches: [Switch; SWITCHES],
     fields: Signal<Local, Interface>,
 }
 
@@ -81,6 +87,7 @@ impl Axis {
     }
 }
 
+#[fold_constants]
 impl Logic for Axis {
     #[hdl_gen]
     fn update(&mut self) {
@@ -88,18 +95,18 @@ impl Logic for Axis {
         self.register.write.next = self.write.val();
         self.fields.next = self.register.value.val().into();
         self.wiring.next = self.fields.val();
-        self.switches[0].sense.next = self.fields.val().limit;
-        self.switches[1].sense.next = self.fields.val().home;
-        self.switches[2].sense.next = self.fields.val().drive_fault;
-        for n in 0..3 {
+        self.switches[LIMIT].sense.next = self.fields.val().limit;
+        self.switches[HOME].sense.next = self.fields.val().home;
+        self.switches[DRIVE_FAULT].sense.next = self.fields.val().drive_fault;
+        for n in 0..SWITCHES {
             self.switches[n].clock.next = self.clock.val();
             self.switches[n].length.next = self.filter_length.val();
         }
-        self.switches[0].pin.next = self.limit_pin.val();
-        self.switches[1].pin.next = self.home_pin.val();
-        self.switches[2].pin.next = self.fault_pin.val();
-        self.limit.next = self.switches[0].active.val();
-        self.home.next = self.switches[1].active.val();
-        self.drive_fault.next = self.switches[2].active.val();
+        self.switches[LIMIT].pin.next = self.limit_pin.val();
+        self.switches[HOME].pin.next = self.home_pin.val();
+        self.switches[DRIVE_FAULT].pin.next = self.fault_pin.val();
+        self.limit.next = self.switches[LIMIT].active.val();
+        self.home.next = self.switches[HOME].active.val();
+        self.drive_fault.next = self.switches[DRIVE_FAULT].active.val();
     }
 }

@@ -99,6 +99,7 @@ impl Drive {
     }
 }
 
+#[fold_constants]
 impl Logic for Drive {
     #[hdl_gen]
     fn update(&mut self) {
@@ -122,11 +123,11 @@ impl Logic for Drive {
         // A period that starts just after the output is new adds the least delay.
         self.pwm.align.next = self.fresh.q.val() & !self.enabled.q.val();
         self.pwm.slope.next = self.pwm_slope.value.val();
-        self.pwm.forward.next = !self.held.q.val().get_bit(23);
+        self.pwm.forward.next = !self.held.q.val().is_negative();
         // The one's complement is one part in 2²³ short, and cannot overflow.
-        self.pwm.level.next = self.held.q.val().get_bits::<23>(0);
-        if self.held.q.val().get_bit(23) {
-            self.pwm.level.next = !self.held.q.val().get_bits::<23>(0);
+        self.pwm.level.next = self.held.q.val().get_bits::<EFFORT_FRACTION>(0);
+        if self.held.q.val().is_negative() {
+            self.pwm.level.next = !self.held.q.val().get_bits::<EFFORT_FRACTION>(0);
         }
 
         self.dac.selected.next = self.wiring.val().drive == self.as_dac.val();

@@ -2,6 +2,10 @@
 
 use truefeed_hdl_blocks::prelude::*;
 
+// The bits of a switch's sense.
+const ACTIVE_HIGH: usize = 0;
+const ACTIVE_LOW: usize = 1;
+
 /// A two-stage synchroniser and a glitch filter.
 ///
 /// A new level passes once it has lasted `length + 1` clocks, and arrives `length + 3` clocks
@@ -61,6 +65,7 @@ pub struct Switch {
     state: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Switch {
     #[hdl_gen]
     fn update(&mut self) {
@@ -69,9 +74,9 @@ impl Logic for Switch {
         self.filter.pin.next = self.pin.val();
         self.filter.length.next = self.length.val();
         if self.filter.level.val() {
-            self.state.d.next = self.sense.val().get_bit(0);
+            self.state.d.next = self.sense.val().get_bit(ACTIVE_HIGH);
         } else {
-            self.state.d.next = self.sense.val().get_bit(1);
+            self.state.d.next = self.sense.val().get_bit(ACTIVE_LOW);
         }
         self.active.next = self.state.q.val();
     }

@@ -3,6 +3,9 @@
 use smart_default::SmartDefault;
 use truefeed_hdl_blocks::prelude::*;
 
+/// The ramp's fraction bits. The bit above them ends a period.
+const RAMP_FRACTION: usize = 32;
+
 /// An edge-aligned modulator with a direction output.
 ///
 /// A ramp climbs by `slope` = 2³² / period each clock and restarts when it overflows. The output
@@ -33,16 +36,17 @@ pub struct Pwm {
     held_forward: DFF<Bit>,
     high: DFF<Bit>,
     ramp: Signal<Local, Bits<32>>,
-    #[default(constant(1 << 32))]
+    #[default(constant(1 << RAMP_FRACTION))]
     overflowed: Constant<Bits<33>>,
 }
 
+#[fold_constants]
 impl Logic for Pwm {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, climbed, height, held_level, held_forward, high);
-        self.ramp.next = self.climbed.q.val().get_bits::<32>(0);
-        if self.climbed.q.val().get_bit(32) {
+        self.ramp.next = self.climbed.q.val().get_bits::<RAMP_FRACTION>(0);
+        if self.climbed.q.val().get_bit(RAMP_FRACTION) {
             self.ramp.next = self.slope.val() >> 1;
             self.held_level.d.next = self.level.val();
             self.held_forward.d.next = self.forward.val();
@@ -52,7 +56,10 @@ impl Logic for Pwm {
         if self.align.val() {
             self.climbed.d.next = self.overflowed.val();
         }
-        self.height.d.next = self.ramp.val().get_bits::<23>(9);
+        self.height.d.next = self
+            .ramp
+            .val()
+            .get_bits::<EFFORT_FRACTION>(RAMP_FRACTION - EFFORT_FRACTION);
         self.high.d.next = self.height.q.val() < self.held_level.q.val();
         if !self.enable.val() {
             self.held_level.d.next = 0.into();

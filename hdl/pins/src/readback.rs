@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use truefeed_abi::registers::pins;
+use truefeed_abi::registers::pins::{self, board};
 use truefeed_hdl_blocks::prelude::*;
 
 use crate::axis::of_axis;
@@ -67,6 +67,7 @@ impl<const AXES: usize> Default for Readback<AXES> {
     }
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Readback<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -87,7 +88,9 @@ impl<const AXES: usize> Logic for Readback<AXES> {
         }
         self.is_board.d.next = self.reading.q.val() == self.board_at.val();
         if self.is_board.q.val() {
-            self.answer.d.next = (bit_cast::<32, AXES>(self.unclocked.val()) << 1) | 1;
+            self.answer.d.next = (bit_cast::<32, AXES>(self.unclocked.val())
+                << board::UNCLOCKED.at)
+                | board::PRESENT.mask();
         }
         for axis in 0..AXES {
             self.is_flaws[axis].clock.next = self.clock.val();

@@ -8,6 +8,16 @@ use crate::filter::Switch;
 use crate::pwm::Pwm;
 use crate::quadrature::Quadrature;
 
+// The bits of `spindle_pins`.
+const SPINDLE_A: usize = 0;
+const SPINDLE_B: usize = 1;
+const SPINDLE_INDEX: usize = 2;
+
+const POWER_BITS: usize = truefeed_abi::telemetry::state::POWER.width;
+
+/// The bits that a duty has below those of the power.
+const SPARE_BITS: usize = EFFORT_FRACTION - POWER_BITS;
+
 packed! {
     struct Inputs(32) {
         emergency_stop: Bits<2> = shared::EMERGENCY_STOP,
@@ -101,6 +111,7 @@ impl Default for Shared {
     }
 }
 
+#[fold_constants]
 impl Logic for Shared {
     #[hdl_gen]
     fn update(&mut self) {
@@ -131,9 +142,9 @@ impl Logic for Shared {
         self.probe_switch.sense.next = self.inputs.val().probe;
         self.probe.next = self.probe_switch.active.val();
 
-        self.spindle.a.next = self.spindle_pins.val().get_bit(0);
-        self.spindle.b.next = self.spindle_pins.val().get_bit(1);
-        self.spindle.z.next = self.spindle_pins.val().get_bit(2);
+        self.spindle.a.next = self.spindle_pins.val().get_bit(SPINDLE_A);
+        self.spindle.b.next = self.spindle_pins.val().get_bit(SPINDLE_B);
+        self.spindle.z.next = self.spindle_pins.val().get_bit(SPINDLE_INDEX);
         self.spindle.filter_length.next = self.inputs.val().spindle_filter;
         self.spindle.reversed.next = self.inputs.val().reverse_spindle;
         self.spindle_count.next = self.spindle.count.val();
@@ -143,8 +154,13 @@ impl Logic for Shared {
         self.pwm.slope.next = self.power_slope.value.val();
         self.pwm.align.next = false;
         self.pwm.forward.next = true;
-        self.pwm.level.next = (bit_cast::<23, 16>(self.power.val()) << 7)
-            | bit_cast::<23, 7>(self.power.val().get_bits::<7>(9));
+        // The power's top bits fill the spare ones, so that all ones stays all ones.
+        self.pwm.level.next = (bit_cast::<23, 16>(self.power.val()) << SPARE_BITS)
+            | bit_cast::<23, 7>(
+                self.power
+                    .val()
+                    .get_bits::<SPARE_BITS>(POWER_BITS - SPARE_BITS),
+            );
         self.power_pin.next = self.pwm.pulse.val();
 
         self.sequencer.half_period.next = self.dac_half_period.value.val();

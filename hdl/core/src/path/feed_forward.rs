@@ -1,20 +1,56 @@
 //! The part of each effort that needs no feedback, a tick ahead of the regulator.
 
 use crate::prelude::*;
+use truefeed_abi::Register;
+use truefeed_abi::format::DERIVATIVE_RANGE_LOG2;
 use truefeed_abi::registers::axis;
+
+/// The term in which `gain` is used. The first is the velocity's.
+const fn term_with(gain: Register) -> usize {
+    term::VELOCITY + term_of(gain, axis::KV_UPPER)
+}
+
+const VELOCITY_UPPER: usize = term_with(axis::KV_UPPER);
+const VELOCITY_LOWER: usize = term_with(axis::KV_LOWER);
+const ACCELERATION: usize = term_with(axis::KA);
+const FRICTION: usize = term_with(axis::KF);
+const HOLDING: usize = term_with(axis::HOLDING_FORCE);
+const JERK: usize = term_with(axis::KJ);
+const _: () = assert!(ACCELERATION == term::ACCELERATION && JERK == term::JERK);
+
+const OPERAND_BITS: usize = Multiplier::FACTOR_BITS;
+
+/// The bits of the velocity that its upper part has no room for.
+const LOWER_BITS: usize = 64 - OPERAND_BITS;
+
+/// The low bits that acceleration and jerk lose, so that an operand holds their signed range.
+const DERIVATIVE_DROPPED: usize =
+    DERIVATIVE_FRACTION + DERIVATIVE_RANGE_LOG2 as usize + 1 - OPERAND_BITS;
+
+/// The operand of a gain that is itself a force.
+const ONE: usize = 1 << 16;
+
+const SUM_FRACTION: usize = 28;
+const GUARD_BITS: usize = SUM_FRACTION - EFFORT_FRACTION;
+
+/// Half of the last bit that is kept, so that the sum is rounded to the nearest.
+const ROUNDING: usize = 1 << (GUARD_BITS - 1);
 
 /// A sum with 23 fraction bits, saturated at ±8, which starts from the planned force.
 ///
-/// It keeps step with the set-points:
+/// It keeps step with the set-points, and each axis's sum is stored ten clocks after its last term.
 ///
-/// | term | the scaler gives | operand | gain |
-/// |---|---|---|---|
-/// | 1 | `V` | its upper 35 bits | `KV_UPPER` |
-/// | 2 | | its lower 29 | `KV_LOWER` |
-/// | 3 | `a` | `a` | `KA` |
-/// | 4 | | the sign of `V` | `KF` |
-/// | 5 | | one | `HOLDING_FORCE` |
-/// | 6 | `J` | `J` | `KJ` |
+/// | term | name | the scaler gives | operand | its fraction bits | gain |
+/// |---|---|---|---|---|---|
+/// | 1 | `VELOCITY_UPPER` | `V` | its upper 35 bits | 13 | `KV_UPPER` |
+/// | 2 | `VELOCITY_LOWER` | | its lower 29 | 42 | `KV_LOWER` |
+/// | 3 | `ACCELERATION` | `a` | `a`, saturated | 23 | `KA` |
+/// | 4 | `FRICTION` | | the sign of `V` | 16 | `KF` |
+/// | 5 | `HOLDING` | | one | 16 | `HOLDING_FORCE` |
+/// | 6 | `JERK` | `J` | `J`, saturated | 23 | `KJ` |
+///
+/// `feed_forward_is_the_sum_of_its_four_terms` holds it within 10⁻⁵ of full output, the rounding of
+/// the gains included.
 #[derive(LogicBlock, SmartDefault)]
 pub struct FeedForward<const AXES: usize> {
     pub clock: Signal<In, Clock>,
@@ -34,22 +70,23 @@ pub struct FeedForward<const AXES: usize> {
     gains: Table<24, 6>,
     #[default(constant(AXES - 1))]
     last_axis: Constant<Bits<3>>,
-    #[default(constant((1 << 35) - (1 << 16)))]
+    #[default(constant((1 << OPERAND_BITS) - ONE))]
     backwards: Constant<Bits<35>>,
     gain: Signal<Local, Gain>,
-    window: Saturate<58, 35>,
-    lower: DFF<Bits<29>>,
+    window: Saturate<{ 64 - DERIVATIVE_DROPPED }, OPERAND_BITS>,
+    lower: DFF<Bits<LOWER_BITS>>,
     moving: DFF<Bit>,
     negative: DFF<Bit>,
     now: DFF<Slot>,
-    operand: DFF<Bits<35>>,
+    operand: DFF<Bits<OPERAND_BITS>>,
     mac: Mac,
-    limited: Saturate<59, 27>,
+    limited: Saturate<{ 64 - GUARD_BITS }, 27>,
     total: DFF<Bits<27>>,
     total_slot: DFF<Slot>,
     totals: LutRam<27, 4>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for FeedForward<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -59,42 +96,52 @@ impl<const AXES: usize> Logic for FeedForward<AXES> {
         dff_setup!(self, clock, moving, negative);
         self.gains.write.next = self.write.val();
         self.gains.slot.next = self.slot.val();
-        self.gains.slot.next.term = self.slot.val().term - 1;
-        self.window.wide.next = self.set_point.val().get_bits::<58>(6);
-        self.lower.d.next = self.set_point.val().get_bits::<29>(0);
+        self.gains.slot.next.term = self.slot.val().term - VELOCITY_UPPER;
+        self.window.wide.next = self
+            .set_point
+            .val()
+            .get_bits::<{ 64 - DERIVATIVE_DROPPED }>(DERIVATIVE_DROPPED);
+        self.lower.d.next = self.set_point.val().get_bits::<LOWER_BITS>(0);
         self.now.d.next = self.slot.val();
 
+        // At rest there is no friction to make up for, so the operand stays zero.
         self.operand.d.next = 0.into();
-        if self.slot.val().term == 1 {
-            self.operand.d.next = self.set_point.val().get_bits::<35>(29);
+        if self.slot.val().term == VELOCITY_UPPER {
+            self.operand.d.next = self.set_point.val().get_bits::<OPERAND_BITS>(LOWER_BITS);
             self.moving.d.next = self.set_point.val().any();
-            self.negative.d.next = self.set_point.val().get_bit(63);
-        } else if self.slot.val().term == 2 {
-            self.operand.d.next = bit_cast::<35, 29>(self.lower.q.val());
-        } else if self.slot.val().term == 3 || self.slot.val().term == 6 {
+            self.negative.d.next = self.set_point.val().is_negative();
+        } else if self.slot.val().term == VELOCITY_LOWER {
+            self.operand.d.next = bit_cast::<OPERAND_BITS, LOWER_BITS>(self.lower.q.val());
+        } else if self.slot.val().term == ACCELERATION || self.slot.val().term == JERK {
             self.operand.d.next = self.window.narrow.val();
-        } else if self.slot.val().term == 4 && self.negative.q.val() {
+        } else if self.slot.val().term == FRICTION && self.negative.q.val() {
             self.operand.d.next = self.backwards.val();
-        } else if (self.slot.val().term == 4 && self.moving.q.val()) || self.slot.val().term == 5 {
-            self.operand.d.next = 0x1_0000.into();
+        } else if (self.slot.val().term == FRICTION && self.moving.q.val())
+            || self.slot.val().term == HOLDING
+        {
+            self.operand.d.next = ONE.into();
         }
 
         self.gain.next = self.gains.value.val().into();
         self.mac.slot.next = self.now.q.val();
         self.mac.a.next = self.operand.q.val();
-        self.mac.b.next = bit_cast::<35, 18>(self.gain.val().mantissa) << 17;
+        self.mac.b.next = bit_cast::<35, 18>(self.gain.val().mantissa) << MANTISSA_AT;
         self.mac.shift.next = self.gain.val().shift;
-        self.mac.restart.next = self.mac.asking.val().term == 1;
+        self.mac.restart.next = self.mac.asking.val().term == VELOCITY_UPPER;
         self.force_axis.next = self.mac.asking.val().axis;
-        // With half of the last bit that is kept, so that the sum is rounded to the nearest.
-        self.mac.start.next =
-            (bits_widen::<64, _>(signed_cast(self.planned_force.val())) << 5) | 16;
 
-        self.limited.wide.next = self.mac.sum.val().get_bits::<59>(5);
+        self.mac.start.next =
+            (bits_widen::<64, _>(signed_cast(self.planned_force.val())) << GUARD_BITS) | ROUNDING;
+
+        self.limited.wide.next = self
+            .mac
+            .sum
+            .val()
+            .get_bits::<{ 64 - GUARD_BITS }>(GUARD_BITS);
         self.total.d.next = self.limited.narrow.val();
         self.total_slot.d.next = self.mac.summed.val();
         self.total_slot.d.next.valid =
-            self.mac.summed.val().valid && self.mac.summed.val().term == 6;
+            self.mac.summed.val().valid && self.mac.summed.val().term == JERK;
         self.totals.write_enable.next = self.total_slot.q.val().valid;
         self.totals.write_address.next =
             self.writing.val() | bit_cast::<4, 3>(self.total_slot.q.val().axis);

@@ -4,9 +4,33 @@
 //! they are `P`, `P′`, `P″/2` and `P‴/6`. A round takes six clocks, so six axes fill the pipeline.
 //!
 //! All values are signed in 35 bits, on the scale of the coefficients. Each round rounds down, so
-//! `p` is at most 5 units low, and `d₁` at most 14.
+//! `p` is at most 5 units low, and `d₁` at most 14, as `a_quintic_is_only_a_few_units_low` asserts.
+//!
+//! | clock | in each lane |
+//! |---|---|
+//! | 0 | `value` and `u` go into the multiplier. |
+//! | 4 | The product meets the coefficient, or the lane before's `value` of clock 0. |
+//! | 5 | Their sum is `result`. After the last round it is stored. |
+//! | 6 | It is `value` again, or zero after the last round. |
 
 use crate::prelude::*;
+
+/// The round that adds the constant, after which `p` and its derivatives are whole.
+pub const LAST_ROUND: usize = truefeed_abi::record::MAX_DEGREE;
+
+/// A round has a clock for every axis that a card can have, whether or not this one has it.
+pub const LAST_AXIS: usize = truefeed_abi::AXES - 1;
+
+/// The lanes, by the order of their derivatives.
+pub mod order {
+    pub const P: usize = 0;
+    pub const D1: usize = 1;
+    pub const D2: usize = 2;
+    pub const D3: usize = 3;
+}
+
+const LANES: usize = order::D3 + 1;
+const DERIVATIVES: usize = LANES - 1;
 
 /// One of the four recurrences: `value = value·u + addend`, six clocks round.
 #[derive(LogicBlock, Default)]
@@ -25,13 +49,15 @@ pub struct Lane {
     fed_back: DFF<Bits<35>>,
 }
 
+#[fold_constants]
 impl Logic for Lane {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, multiplier, sum, fed_back);
         self.multiplier.a.next = self.fed_back.q.val();
         self.multiplier.b.next = bit_cast::<35, 34>(self.argument.val());
-        self.sum.d.next = self.multiplier.product.val().get_bits::<35>(28) + self.addend.val();
+        self.sum.d.next =
+            self.multiplier.product.val().get_bits::<35>(PRODUCT_AT) + self.addend.val();
         self.fed_back.d.next = self.sum.q.val();
         if self.clear.val() {
             self.fed_back.d.next = 0.into();
@@ -56,27 +82,28 @@ pub struct Horner {
     pub read_axis: Signal<In, Bits<3>>,
     pub read_order: Signal<In, Bits<2>>,
     pub read_value: Signal<Out, Bits<35>>,
-    lanes: [Lane; 4],
-    addends: [Delay<Bits<35>, 4>; 3],
-    results: [LutRam<35, 4>; 4],
-    early: Delay<Slot, 4>,
+    lanes: [Lane; LANES],
+    addends: [Delay<Bits<35>, { Multiplier::LATENCY }>; DERIVATIVES],
+    results: [LutRam<35, 4>; LANES],
+    early: Delay<Slot, { Multiplier::LATENCY }>,
     clearing: DFF<Bit>,
     storing: DFF<Bit>,
     storing_axis: DFF<Bits<3>>,
 }
 
+#[fold_constants]
 impl Logic for Horner {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, early, clearing, storing, storing_axis);
         self.early.d.next = self.slot.val();
-        self.clearing.d.next = !self.early.q.val().valid || self.early.q.val().term == 5;
-        self.storing.d.next = self.early.q.val().valid && self.early.q.val().term == 5;
+        self.clearing.d.next = !self.early.q.val().valid || self.early.q.val().term == LAST_ROUND;
+        self.storing.d.next = self.early.q.val().valid && self.early.q.val().term == LAST_ROUND;
         self.storing_axis.d.next = self.early.q.val().axis;
-        self.finished.next = self.storing.q.val() && self.storing_axis.q.val() == 5;
+        self.finished.next = self.storing.q.val() && self.storing_axis.q.val() == LAST_AXIS;
 
         self.read_value.next = 0.into();
-        for i in 0..4 {
+        for i in 0..LANES {
             self.lanes[i].clock.next = self.clock.val();
             self.lanes[i].argument.next = self.argument.val();
             self.lanes[i].clear.next = self.clearing.q.val();
@@ -91,11 +118,56 @@ impl Logic for Horner {
                 self.read_value.next = self.results[i].read_data.val();
             }
         }
-        self.lanes[0].addend.next = self.coefficient.val();
-        for i in 0..3 {
+        self.lanes[order::P].addend.next = self.coefficient.val();
+        for i in 0..DERIVATIVES {
             self.addends[i].clock.next = self.clock.val();
             self.addends[i].d.next = self.lanes[i].value.val();
             self.lanes[i + 1].addend.next = self.addends[i].q.val();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bench::{cycle, from_signed, random, to_signed};
+    use rand::Rng;
+
+    #[test]
+    fn a_quintic_is_only_a_few_units_low() {
+        let (mut horner, mut random) = (Horner::default(), random());
+        for _ in 0..10 {
+            let argument = random.random_range(0..1 << ARGUMENT_FRACTION);
+            let coefficients: [i64; 36] =
+                std::array::from_fn(|_| random.random_range(-1 << 28..1 << 28));
+
+            horner.argument.next = from_signed(argument);
+            for step in 0..36 + 6 {
+                horner.slot.next = Slot {
+                    axis: from_signed(step % 6),
+                    term: from_signed(step / 6),
+                    valid: step < 36,
+                };
+                let due = coefficients.get((step - 4) as usize);
+                horner.coefficient.next = from_signed(due.copied().unwrap_or(0));
+                cycle!(horner);
+            }
+            horner.slot.next = Slot::default();
+
+            let u = argument as f64 / 2f64.powi(ARGUMENT_FRACTION as i32);
+            for axis in 0..6 {
+                let terms =
+                    (0..6).map(|round| (5 - round as i32, coefficients[6 * round + axis] as f64));
+                let p: f64 = terms.clone().map(|(n, c)| c * u.powi(n)).sum();
+                let d1: f64 = terms.map(|(n, c)| f64::from(n) * c * u.powi(n - 1)).sum();
+                for (order, exact, bound) in [(order::P, p, 5.0), (order::D1, d1, 14.0)] {
+                    horner.read_axis.next = from_signed(axis as i64);
+                    horner.read_order.next = from_signed(order as i64);
+                    cycle!(horner);
+                    let low = exact - to_signed(horner.read_value.val()) as f64;
+                    assert!((-1e-3..=bound).contains(&low), "order {order} is {low} low");
+                }
+            }
         }
     }
 }

@@ -15,6 +15,7 @@ pub use sequencer::Sequencer;
 
 use crate::prelude::*;
 use truefeed_abi::map::QUEUE_LOG2;
+use truefeed_abi::record::place;
 
 /// Two stages. One tick evaluates a record's polynomials, and the next scales them.
 #[derive(LogicBlock, Default)]
@@ -68,11 +69,13 @@ pub struct Path<const AXES: usize> {
     bus: DFF<Write>,
     held_rate: DFF<Bits<16>>,
     watching: DFF<Bit>,
+    /// The contexts of the records being evaluated, scaled and regulated.
     first: Signal<Local, Context>,
     second: DFF<Context>,
     third: DFF<Context>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Path<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -131,8 +134,12 @@ impl<const AXES: usize> Logic for Path<AXES> {
         self.planned_force.next = self.forces.read_value.val();
 
         self.first.next = self.second.q.val();
-        self.first.next.line = self.sequencer.place.val().get_bits::<32>(0);
-        self.first.next.outputs = self.sequencer.place.val().get_bits::<32>(32);
+        self.first.next.line = self
+            .sequencer
+            .place
+            .val()
+            .get_bits::<{ place::LINE.width }>(place::LINE.at);
+        self.first.next.outputs = self.sequencer.place.val().get_bits::<32>(OUTPUTS_AT);
         self.first.next.record = self.sequencer.start.val();
         self.first.next.rate = self.held_rate.q.val();
         self.first.next.scale = self.sequencer.timing.val().scale;

@@ -3,9 +3,22 @@
 use crate::prelude::*;
 use truefeed_abi::registers::control;
 
+/// The clocks from [`Queue::pointer`] to [`Queue::word`].
+pub const READ_CLOCKS: usize = 3;
+
+// The parts of `fill_address`.
+const HALF_AT: usize = 0;
+const WORD_AT: usize = 1;
+
 /// A ring of `2^A` 64-bit words. Pointers count words and wrap at 16 bits.
 ///
 /// The words from `tail` up to `commit` cannot be written, so the card reads what was committed.
+///
+/// | clock | a write | a read |
+/// |---|---|---|
+/// | 1 | its distance from `tail` | the address |
+/// | 2 | whether that word is free | the memory's word |
+/// | 3 | it is stored, or was refused | `word` |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Queue<const A: usize> {
     /// The clock.
@@ -50,6 +63,7 @@ pub struct Queue<const A: usize> {
     read_data: DFF<Bits<64>>,
 }
 
+#[fold_constants]
 impl<const A: usize> Logic for Queue<A> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -63,10 +77,10 @@ impl<const A: usize> Logic for Queue<A> {
         self.queued.next = self.count.q.val();
 
         self.offset.d.next =
-            self.fill_address.val().get_bits::<A>(1) - self.tail.val().get_bits::<A>(0);
+            self.fill_address.val().get_bits::<A>(WORD_AT) - self.tail.val().get_bits::<A>(0);
         self.filling.d.next = self.fill.val();
-        self.filling_high.d.next = self.fill_address.val().get_bit(0);
-        self.write_address.d.next = self.fill_address.val().get_bits::<A>(1);
+        self.filling_high.d.next = self.fill_address.val().get_bit(HALF_AT);
+        self.write_address.d.next = self.fill_address.val().get_bits::<A>(WORD_AT);
         self.write_data.d.next = self.fill_data.val();
 
         self.free.next = bit_cast::<16, A>(self.offset.q.val()) >= self.count.q.val();

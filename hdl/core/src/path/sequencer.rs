@@ -1,7 +1,20 @@
 //! Finds the record that holds the coming instant of program time.
 
+use super::queue::READ_CLOCKS;
 use crate::prelude::*;
-use truefeed_abi::record::HEADER_WORDS;
+use std::mem::offset_of;
+use truefeed_abi::record::{HEADER_WORDS, Header, MAX_DEGREE};
+
+/// The clock of a load in which the word at this byte of the header arrives.
+const fn arrival(byte: usize) -> usize {
+    READ_CLOCKS + byte / size_of::<u64>()
+}
+
+const TIMING_ARRIVES: usize = arrival(offset_of!(Header, timing));
+const PLACE_ARRIVES: usize = arrival(offset_of!(Header, place));
+const SHAPE_ARRIVES: usize = arrival(offset_of!(Header, shape));
+const RAMP_ARRIVES: usize = arrival(offset_of!(Header, ramp));
+const LOAD_CLOCKS: usize = READ_CLOCKS + HEADER_WORDS;
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Stage {
@@ -16,6 +29,17 @@ enum Stage {
 ///
 /// What is left of a tick at a record's end carries into the next. Each header costs 10 clocks.
 /// On a tap's way out, time falls through each `BACK` record from its end to its start.
+///
+/// | stage | clocks | what happens |
+/// |---|---|---|
+/// | `Idle` | until the tick | `advance` is added to the time. |
+/// | `Subtract` | 1 | The record's duration is taken from it. |
+/// | `Decide` | 1 | The record holds the time, and is `found`, or the next is wanted. |
+/// | `Load` | 7 | That one's header is read. |
+/// | `Check` | 1 | It is refused, or is a barrier, or goes to `Subtract`. |
+///
+/// Time has 32 fraction bits and is never rounded. `many_segments_may_end_within_one_tick` holds a
+/// path that is cut into hundreds of records within 10⁻⁷ mm of the uncut one.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Sequencer<const AXES: usize> {
     pub clock: Signal<In, Clock>,
@@ -55,7 +79,8 @@ pub struct Sequencer<const AXES: usize> {
     #[default(constant(HEADER_WORDS + AXES))]
     shortest: Constant<Bits<6>>,
     stage: DFF<Stage>,
-    arriving: DFF<Bits<7>>,
+    /// One bit for each clock of a load.
+    arriving: DFF<Bits<LOAD_CLOCKS>>,
     address: DFF<Bits<16>>,
     first: DFF<Bits<16>>,
     after: DFF<Bits<16>>,
@@ -83,6 +108,7 @@ pub struct Sequencer<const AXES: usize> {
     ran_over: DFF<Bit>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Sequencer<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -97,10 +123,10 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
             self.since_start.q.val() - bit_cast::<53, 51>(self.timing_word.q.val().duration);
         self.from_end.d.next =
             self.since_start.q.val() + bit_cast::<53, 51>(self.timing_word.q.val().duration);
-        self.is_past.next = self.moving.q.val() && !self.past_end.q.val().get_bit(52);
+        self.is_past.next = self.moving.q.val() && !self.past_end.q.val().is_negative();
         self.leaves.next = self.is_past.val();
         if self.shape_word.q.val().back {
-            self.leaves.next = self.moving.q.val() && self.since_start.q.val().get_bit(52);
+            self.leaves.next = self.moving.q.val() && self.since_start.q.val().is_negative();
         }
         self.more.d.next = self.commit.val() != self.after.q.val();
         self.short.d.next = self.queued.val() < self.shape_word.q.val().runway;
@@ -109,23 +135,24 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
             && !(self.has_record.q.val() && self.short.q.val());
         self.bad_size.d.next = self.timing_word.q.val().length < self.shortest.val()
             || bit_cast::<16, 6>(self.timing_word.q.val().length) > self.queued.val();
+        // Only a barrier may come first or be leapt to.
         self.bad_shape.d.next = self.shape_word.q.val().serial != self.serial.q.val()
-            || self.shape_word.q.val().degree > 5
+            || self.shape_word.q.val().degree > MAX_DEGREE
             || (!self.shape_word.q.val().barrier
                 && (self.shape_word.q.val().jump || !self.has_record.q.val()));
 
         self.address.d.next = self.address.q.val() + 1;
         self.arriving.d.next = self.arriving.q.val() << 1;
-        if self.arriving.q.val().get_bit(3) {
+        if self.arriving.q.val().get_bit(TIMING_ARRIVES) {
             self.timing_word.d.next = self.word.val().into();
         }
-        if self.arriving.q.val().get_bit(4) {
+        if self.arriving.q.val().get_bit(PLACE_ARRIVES) {
             self.place_word.d.next = self.word.val();
         }
-        if self.arriving.q.val().get_bit(5) {
+        if self.arriving.q.val().get_bit(SHAPE_ARRIVES) {
             self.shape_word.d.next = self.word.val().into();
         }
-        if self.arriving.q.val().get_bit(6) {
+        if self.arriving.q.val().get_bit(RAMP_ARRIVES) {
             self.ramp_word.d.next = self.word.val().into();
         }
 
@@ -177,7 +204,7 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
                 }
             }
             Stage::Load => {
-                if self.arriving.q.val().get_bit(6) {
+                if self.arriving.q.val().get_bit(RAMP_ARRIVES) {
                     self.stage.d.next = Stage::Check;
                 }
             }
@@ -185,7 +212,8 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
                 self.after.d.next =
                     self.first.q.val() + bit_cast::<16, 6>(self.timing_word.q.val().length);
                 self.serial.d.next = self.serial.q.val() + 1;
-                if self.since_start.q.val().get_bit(52) {
+                // Time has fallen out of the last record's start, so it enters this one by its end.
+                if self.since_start.q.val().is_negative() {
                     self.since_start.d.next = self.from_end.q.val();
                 }
                 self.has_record.d.next = true;
@@ -207,7 +235,7 @@ impl<const AXES: usize> Logic for Sequencer<AXES> {
         }
 
         self.pointer.next = self.address.q.val();
-        self.loading.next = self.arriving.q.val().get_bits::<4>(0).any();
+        self.loading.next = self.arriving.q.val().get_bits::<HEADER_WORDS>(0).any();
         self.start.next = self.first.q.val();
         self.following.next = self.after.q.val();
         self.timing.next = self.timing_word.q.val();

@@ -65,7 +65,10 @@ impl<const GALVO: usize> Logic for Pulses<GALVO> {
 
         self.odometer.write.next = self.bus.q.val();
         self.odometer.slot.next = self.slot.val();
-        self.odometer.position.next = self.set_point.val().get_bits::<35>(0);
+        self.odometer.position.next = self
+            .set_point
+            .val()
+            .get_bits::<{ Multiplier::FACTOR_BITS }>(0);
         self.odometer.adrift.next = self.adrift.q.val();
         self.trigger.write.next = self.bus.q.val();
         self.trigger.stretch.next = self.odometer.stretch.val();

@@ -1,12 +1,32 @@
 //! How far X, Y and Z's commands move in each tick.
 
 use crate::prelude::*;
-use truefeed_abi::registers::pacing::PULSE_SCALE;
+use truefeed_abi::registers::pacing::{self, PULSE_SCALE};
+
+/// The bits of a stretch that are its speed.
+pub const SPEED_BITS: usize = pacing::SPEED_BITS as usize;
+
+/// The bit of a stretch that says that the command was adrift.
+pub const ADRIFT_AT: usize = SPEED_BITS;
+
+/// Where the speed lies in the product of a change and its scale.
+const SPEED_AT: usize = pacing::SCALE_FRACTION_BITS as usize - Multiplier::DROPPED_BITS;
 
 /// Takes differences of positions, not velocities, so that no error adds up along the path.
 ///
 /// The length is `|(|(x, y)|, z)|`. Each of the two is within 0.04% of its `GROWTH`, and rounding
 /// costs a few of the 2²⁶ units of speed.
+///
+/// | clock | what is ready |
+/// |---|---|
+/// | 1 | an axis's position |
+/// | 2 | its change since the last tick |
+/// | 6 | that, times its scale |
+/// | Y's 20 | the length of X and Y |
+/// | Y's 35 | `stretch`: the length of that and Z |
+///
+/// `the_spacing_holds_through_corners_a_helix_a_hold_and_an_override` holds each gap between pulses
+/// within 1%.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Odometer {
     pub clock: Signal<In, Clock>,
@@ -27,7 +47,7 @@ pub struct Odometer {
     previous: LutRam<35, 3>,
     change: DFF<Bits<35>>,
     multiplier: Multiplier,
-    scaled: Delay<Slot, 5>,
+    scaled: Delay<Slot, { 1 + Multiplier::LATENCY }>,
     first: DFF<Bits<28>>,
     second: DFF<Bits<28>>,
     upright: DFF<Bits<28>>,
@@ -39,6 +59,7 @@ pub struct Odometer {
     is_fresh: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Odometer {
     #[hdl_gen]
     fn update(&mut self) {
@@ -49,7 +70,7 @@ impl Logic for Odometer {
         dff_setup!(self, clock, first, second, upright);
         dff_setup!(self, clock, in_plane, was_adrift, result);
         self.taken.d.next = self.slot.val();
-        self.taken.d.next.valid = self.slot.val().valid && self.slot.val().term == 0;
+        self.taken.d.next.valid = self.slot.val().valid && self.slot.val().term == term::POSITION;
         self.taken.d.next.term = 0.into();
         self.now.d.next = self.position.val();
 
@@ -65,15 +86,15 @@ impl Logic for Odometer {
         self.scaled.d.next = self.taken.q.val();
 
         self.starting.d.next = false;
-        if self.scaled.q.val().valid && self.scaled.q.val().axis == 0 {
-            self.first.d.next = self.multiplier.product.val().get_bits::<28>(14);
-        } else if self.scaled.q.val().valid && self.scaled.q.val().axis == 1 {
-            self.second.d.next = self.multiplier.product.val().get_bits::<28>(14);
+        if self.scaled.q.val().valid && self.scaled.q.val().axis == X {
+            self.first.d.next = self.multiplier.product.val().get_bits::<28>(SPEED_AT);
+        } else if self.scaled.q.val().valid && self.scaled.q.val().axis == Y {
+            self.second.d.next = self.multiplier.product.val().get_bits::<28>(SPEED_AT);
             self.was_adrift.d.next = self.adrift.val();
             self.starting.d.next = true;
             self.in_plane.d.next = true;
-        } else if self.scaled.q.val().valid && self.scaled.q.val().axis == 2 {
-            self.upright.d.next = self.multiplier.product.val().get_bits::<28>(14);
+        } else if self.scaled.q.val().valid && self.scaled.q.val().axis == Z {
+            self.upright.d.next = self.multiplier.product.val().get_bits::<28>(SPEED_AT);
         }
 
         self.polar.start.next = self.starting.q.val();
@@ -87,9 +108,10 @@ impl Logic for Odometer {
             self.in_plane.d.next = false;
         } else if self.polar.done.val() {
             self.is_fresh.d.next = true;
-            self.result.d.next = bit_cast::<27, 26>(self.polar.length.val().get_bits::<26>(0));
+            self.result.d.next =
+                bit_cast::<27, 26>(self.polar.length.val().get_bits::<SPEED_BITS>(0));
             if self.was_adrift.q.val() {
-                self.result.d.next = 0x400_0000.into();
+                self.result.d.next = (1 << ADRIFT_AT).into();
             }
         }
         self.stretch.next = self.result.q.val();

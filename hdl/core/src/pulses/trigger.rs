@@ -1,7 +1,11 @@
 //! Counts the path down in every clock, and shapes a pulse each time that it runs out.
 
+use super::odometer::{ADRIFT_AT, SPEED_BITS};
 use crate::prelude::*;
-use truefeed_abi::registers::pacing::{PULSE_HIGH, PULSE_LOW, PULSE_SPACING};
+use truefeed_abi::registers::pacing::{PULSE_HIGH, PULSE_LOW, PULSE_SPACING, SPACING_UNIT_LOG2};
+
+/// The speed is about two to this power of clocks late.
+const LATE_LOG2: usize = 6;
 
 /// A pulse that is due waits for the beam, and for the gap after the last one. The path does not
 /// count meanwhile. So a mark starts with a pulse, a stop in mid-mark disturbs nothing, and pulses
@@ -43,6 +47,7 @@ pub struct Trigger {
     is_low: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Trigger {
     #[hdl_gen]
     fn update(&mut self) {
@@ -53,16 +58,16 @@ impl Logic for Trigger {
         self.spacing.write.next = self.write.val();
         self.high.write.next = self.write.val();
         self.low.write.next = self.write.val();
-        self.speed.d.next = self.stretch.val() & 0x3ff_ffff;
-        self.change.d.next = (self.stretch.val() & 0x3ff_ffff) - self.speed.q.val();
+        self.speed.d.next = self.stretch.val() & ones(SPEED_BITS);
+        self.change.d.next = (self.stretch.val() & ones(SPEED_BITS)) - self.speed.q.val();
         self.path.d.next = bit_cast::<34, 27>(self.speed.q.val())
-            + (bits_widen::<34, _>(signed_cast(self.change.q.val())) << 6);
+            + (bits_widen::<34, _>(signed_cast(self.change.q.val())) << LATE_LOG2);
         self.drain.d.next = bits::<47>(0) - bits_widen::<47, _>(signed_cast(self.path.q.val()));
-        self.refill.d.next = (bit_cast::<47, 32>(self.spacing.value.val()) << 14)
+        self.refill.d.next = (bit_cast::<47, 32>(self.spacing.value.val()) << SPACING_UNIT_LOG2)
             - bits_widen::<47, _>(signed_cast(self.path.q.val()));
-        self.forgetting.d.next = self.stretch.val().get_bit(26) && !self.lit.val();
+        self.forgetting.d.next = self.stretch.val().get_bit(ADRIFT_AT) && !self.lit.val();
 
-        self.is_due.next = self.left.q.val().get_bit(46);
+        self.is_due.next = self.left.q.val().is_negative();
         self.fires.next = self.is_due.val() && self.ready.q.val();
         self.addend.next = self.drain.q.val();
         if self.is_due.val() {
@@ -79,7 +84,7 @@ impl Logic for Trigger {
         if self.fired.q.val() {
             self.is_high.d.next = true;
             self.timer.d.next = bit_cast::<25, 24>(self.high.value.val());
-        } else if self.timer.q.val().get_bit(24) {
+        } else if self.timer.q.val().is_negative() {
             self.is_high.d.next = false;
             self.is_low.d.next = self.is_high.q.val();
             self.timer.d.next = bit_cast::<25, 24>(self.low.value.val());

@@ -4,6 +4,9 @@ use crate::prelude::*;
 use truefeed_abi::Register;
 use truefeed_abi::registers::{axis, pacing::SKIPPED_TICKS};
 
+/// Leaves the axis's number out of an address.
+const ANY_AXIS: usize = ones(ADDRESS_BITS) & !(ones(AXIS_BITS) << AXIS_AT);
+
 fn setting(axis: usize) -> Setting<12> {
     let offset = axis::offset(SKIPPED_TICKS, axis);
     Register {
@@ -39,12 +42,13 @@ pub struct Divider<const AXES: usize> {
     aligning: DFF<Bit>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Divider<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, coming, current, resting, ticked, aligning);
         self.aligning.d.next = self.write.val().enable
-            && (self.write.val().address & 0x3e3f) == self.address.val()
+            && (self.write.val().address & ANY_AXIS) == self.address.val()
             && !self.enabled.val().any();
         self.ticked.d.next = self.tick.val();
         self.waiting.next = 0.into();

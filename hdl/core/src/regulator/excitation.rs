@@ -3,6 +3,15 @@
 use crate::prelude::*;
 use truefeed_abi::registers::control;
 
+// Values of `EXCITE_MODE`'s `WAVE`.
+const SQUARE: usize = 2;
+const SEQUENCE: usize = 3;
+
+const NO_AXIS: usize = ones(AXIS_BITS);
+
+/// The bits of `history` that stand for x¹¹ and x⁹.
+const TAPS: (usize, usize) = (10, 8);
+
 /// Changes only on a tick, so that every frame says truly which level it had.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Excitation {
@@ -41,6 +50,7 @@ pub struct Excitation {
     to_effort: DFF<Bits<3>>,
 }
 
+#[fold_constants]
 impl Logic for Excitation {
     #[hdl_gen]
     fn update(&mut self) {
@@ -58,11 +68,11 @@ impl Logic for Excitation {
         self.next_low.next = self.negative.q.val();
         if !self.started.q.val() {
             self.next_low.next = false;
-        } else if self.expired.q.val() && self.mode.val().wave == 2 {
+        } else if self.expired.q.val() && self.mode.val().wave == SQUARE {
             self.next_low.next = !self.negative.q.val();
-        } else if self.expired.q.val() && self.mode.val().wave == 3 {
+        } else if self.expired.q.val() && self.mode.val().wave == SEQUENCE {
             self.next_low.next =
-                self.history.q.val().get_bit(10) == self.history.q.val().get_bit(8);
+                self.history.q.val().get_bit(TAPS.0) == self.history.q.val().get_bit(TAPS.1);
         }
         if self.tick.val() {
             self.started.d.next = true;
@@ -80,8 +90,8 @@ impl Logic for Excitation {
                 self.value.d.next = !self.amplitude.value.val() + 1;
             }
             self.on.d.next = self.wanted.q.val() && self.mode.val().wave.any();
-            self.to_position.d.next = 7.into();
-            self.to_effort.d.next = 7.into();
+            self.to_position.d.next = NO_AXIS.into();
+            self.to_effort.d.next = NO_AXIS.into();
             if self.wanted.q.val() && self.mode.val().wave.any() && self.mode.val().position {
                 self.to_position.d.next = self.mode.val().axis;
             } else if self.wanted.q.val() && self.mode.val().wave.any() {

@@ -11,8 +11,34 @@ mod skew;
 use crate::prelude::*;
 use filter::Filter;
 use truefeed_abi::registers::axis;
+use truefeed_abi::telemetry::servo;
+
+/// An axis has five clocks, one for each product of a filter.
+const LAST_TERM: usize = filter::B2;
+
+/// The fraction bits of a following error, in counts.
+const ERROR_FRACTION: usize = 12;
+/// Of a limit on that error, and of a test signal for the position.
+const LIMIT_FRACTION: usize = 8;
+/// Of the feedback, from the PID through the filters to the limiter.
+const FEEDBACK_FRACTION: usize = 31;
+/// Of the integral and the filters' states.
+const STATE_FRACTION: usize = 36;
+
+/// The bits that a state has below those of the feedback.
+const GUARD_BITS: usize = STATE_FRACTION - FEEDBACK_FRACTION;
+/// The bits that an error has below those of its limits.
+const BELOW_LIMIT: usize = ERROR_FRACTION - LIMIT_FRACTION;
 
 /// From the encoders' counts to the drives' efforts.
+///
+/// | an axis's slot reaches | in clock | which gives | in clock | fraction bits |
+/// |---|---|---|---|---|
+/// | `sensor` | 0 | the error, in counts | 4 | 12 |
+/// | `pid` and `skew` | 3 | the feedback | 13 | 31 |
+/// | the `first` filter | 12 | that, filtered | 14 | 31 |
+/// | the `second` | 13 | that, filtered | 15 | 31 |
+/// | `limiter` | 14 | the effort | 18 | 23 |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Regulator<const AXES: usize> {
     pub clock: Signal<In, Clock>,
@@ -81,6 +107,7 @@ pub struct Regulator<const AXES: usize> {
     last_effort: DFF<Bit>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Regulator<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -113,12 +140,12 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
 
         self.slots.start.next = self.tick.val();
         self.slots.last_axis.next = self.last_axis.val();
-        self.slots.last_term.next = 4.into();
+        self.slots.last_term.next = LAST_TERM.into();
         self.commands.write_enable.next =
-            self.set_point_slot.val().valid && self.set_point_slot.val().term == 0;
+            self.set_point_slot.val().valid && self.set_point_slot.val().term == term::POSITION;
         self.commands.write_address.next =
             self.writing.val() | bit_cast::<4, 3>(self.set_point_slot.val().axis);
-        self.commands.write_data.next = self.set_point.val().get_bits::<56>(0);
+        self.commands.write_data.next = self.set_point.val().get_bits::<POSITION_BITS>(0);
         self.commands.read_address.next =
             self.reading.val() | bit_cast::<4, 3>(self.slots.slot.val().axis);
         self.excitation.write.next = self.bus.q.val();
@@ -140,6 +167,7 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
         self.pid.error.next = self.sensor.error.val();
         self.pid.enabled.next = self.on.q.val();
         self.pid.fresh.next = self.fresh.val();
+        // A clamped axis counts as being at both limits, which pauses its integral either way.
         self.paused.d.next = bit_cast::<8, 6>(self.clamped.val());
         self.pid.pinned_high.next = self.limiter.pinned_high.val() | self.paused.q.val();
         self.pid.pinned_low.next = self.limiter.pinned_low.val() | self.paused.q.val();
@@ -176,6 +204,7 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
             self.sensor.feedback[i].next = self.feedback[i].val();
             self.efforts[i].clock.next = self.clock.val();
             self.efforts[i].d.next = self.efforts[i].q.val();
+            // A drive that goes off does not wait for its slot.
             if !self.enabled.val().get_bit(i) {
                 self.efforts[i].d.next = 0.into();
             } else if self.limiter.effort_slot.val().valid
@@ -200,7 +229,7 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
         self.positions.write_data.next = self.sensor.measured.val();
         self.positions.read_address.next = self.limiter.effort_slot.val().axis;
         self.servo_slot.next = self.limiter.effort_slot.val();
-        self.servo.next = (bit_cast::<64, 24>(self.limiter.effort.val()) << 40)
+        self.servo.next = (bit_cast::<64, 24>(self.limiter.effort.val()) << servo::EFFORT.at)
             | bit_cast::<64, 40>(self.positions.read_data.val());
         self.measured_slot.next = self.sensor.measured_slot.val();
         self.measured.next = self.sensor.measured.val();
@@ -209,7 +238,7 @@ impl<const AXES: usize> Logic for Regulator<AXES> {
         self.strayed.next = self.sensor.strayed.val();
         self.saturated.next = self.limiter.saturated.val();
         self.answered.next = self.last_effort.q.val();
-        self.finished.next = self.second.stored_slot.val().term == 4
+        self.finished.next = self.second.stored_slot.val().term == LAST_TERM
             && self.second.stored_slot.val().axis == self.last_axis.val();
     }
 }

@@ -3,10 +3,32 @@
 //! The integral keeps 36 fraction bits and stays within ±1. It pauses while the output is at its
 //! limit and the error would drive it further.
 
+use super::{ERROR_FRACTION, GUARD_BITS, LAST_TERM};
 use crate::prelude::*;
 use truefeed_abi::registers::axis;
 
+const DERIVATIVE: usize = term_of(axis::KD, axis::KP);
+const INTEGRAL: usize = term_of(axis::KI, axis::KP);
+const SMOOTHING: usize = term_of(axis::SMOOTHING, axis::KP);
+
+/// One bit of a term's number tells those that multiply `e − f`, and another then tells `INTEGRAL`.
+const LAG_BIT: usize = 0;
+const INTEGRAL_BIT: usize = 1;
+const _: () = assert!(DERIVATIVE & SMOOTHING == 1 << LAG_BIT && INTEGRAL == 1 << INTEGRAL_BIT);
+
+/// The fraction bits of `f`, in counts.
+const COPY_FRACTION: usize = 28;
+
 /// `error` comes one clock after `slot`. `feedback` holds from ten clocks after it.
+///
+/// | term | product | is added to | giving | fraction bits |
+/// |---|---|---|---|---|
+/// | 0 | `kp·e` | `i` | | 36 |
+/// | 1 `DERIVATIVE` | `kd·(e − f)` | that | `w` | 36, of which 31 are kept |
+/// | 2 `INTEGRAL` | `ki·e` | `i` | the next `i` | 36 |
+/// | 3 `SMOOTHING` | `smoothing·(e − f)` | `f` | the next `f` | 28 |
+///
+/// `a_step_of_error_gives_each_term_of_the_pid` holds it within 2·10⁻⁵ of full output.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Pid {
     pub clock: Signal<In, Clock>,
@@ -35,7 +57,7 @@ pub struct Pid {
     paused: DFF<Bit>,
     integrals: LutRam<37, 3>,
     mac: Mac,
-    output_limit: Saturate<59, 34>,
+    output_limit: Saturate<{ 64 - GUARD_BITS }, 34>,
     integral_limit: Saturate<64, 37>,
     stored_slot: DFF<Slot>,
     running: DFF<Bit>,
@@ -44,6 +66,7 @@ pub struct Pid {
     held: DFF<Bits<34>>,
 }
 
+#[fold_constants]
 impl Logic for Pid {
     #[hdl_gen]
     fn update(&mut self) {
@@ -57,39 +80,49 @@ impl Logic for Pid {
         self.now.d.next = self.slot.val();
         self.lagging.read_address.next = self.slot.val().axis;
         self.copy.d.next = self.lagging.read_data.val();
-        if self.now.q.val().term == 4 {
+        // The `Mac` asks for `f` when `copy` is already the next axis's.
+        if self.now.q.val().term == LAST_TERM {
             self.late_copy.d.next = self.copy.q.val();
         }
         self.lag.d.next = bits_widen::<35, _>(signed_cast(self.error.val()))
-            - bits_widen::<35, _>(signed_cast(self.copy.q.val().get_bits::<34>(16)));
+            - bits_widen::<35, _>(signed_cast(
+                self.copy
+                    .q
+                    .val()
+                    .get_bits::<34>(COPY_FRACTION - ERROR_FRACTION),
+            ));
         self.paused.d.next = self
             .pinned_high
             .val()
             .get_bit(self.now.q.val().axis.index());
-        if self.error.val().get_bit(33) {
+        if self.error.val().is_negative() {
             self.paused.d.next = self.pinned_low.val().get_bit(self.now.q.val().axis.index());
         }
 
         self.gain.next = self.gains.value.val().into();
         self.mac.slot.next = self.now.q.val();
         self.mac.a.next = bits_widen::<35, _>(signed_cast(self.error.val()));
-        if self.now.q.val().term.get_bit(0) {
+        if self.now.q.val().term.get_bit(LAG_BIT) {
             self.mac.a.next = self.lag.q.val();
-        } else if self.now.q.val().term.get_bit(1) && self.paused.q.val() {
+        } else if self.now.q.val().term.get_bit(INTEGRAL_BIT) && self.paused.q.val() {
             self.mac.a.next = 0.into();
         }
-        self.mac.b.next = bit_cast::<35, 18>(self.gain.val().mantissa) << 17;
+        self.mac.b.next = bit_cast::<35, 18>(self.gain.val().mantissa) << MANTISSA_AT;
         self.mac.shift.next = self.gain.val().shift;
 
         self.integrals.read_address.next = self.mac.asking.val().axis;
-        self.mac.restart.next = self.mac.asking.val().term != 1;
+        self.mac.restart.next = self.mac.asking.val().term != DERIVATIVE;
         self.mac.start.next = bits_widen::<64, _>(signed_cast(self.integrals.read_data.val()));
-        if self.mac.asking.val().term.get_bit(0) {
+        if self.mac.asking.val().term.get_bit(LAG_BIT) {
             self.mac.start.next = bits_widen::<64, _>(signed_cast(self.late_copy.q.val()));
         }
 
-        self.output_limit.wide.next = self.mac.sum.val().get_bits::<59>(5);
-        if self.mac.summed.val().term == 1 {
+        self.output_limit.wide.next = self
+            .mac
+            .sum
+            .val()
+            .get_bits::<{ 64 - GUARD_BITS }>(GUARD_BITS);
+        if self.mac.summed.val().term == DERIVATIVE {
             self.held.d.next = self.output_limit.narrow.val();
         }
         self.feedback.next = self.held.q.val();
@@ -100,10 +133,11 @@ impl Logic for Pid {
         self.integral.d.next = self.integral_limit.narrow.val();
         self.next_copy.d.next = self.mac.sum.val().get_bits::<50>(0);
         self.integrals.write_enable.next =
-            (self.running.q.val() || self.fresh.val()) && self.stored_slot.q.val().term == 2;
+            (self.running.q.val() || self.fresh.val()) && self.stored_slot.q.val().term == INTEGRAL;
         self.integrals.write_address.next = self.stored_slot.q.val().axis;
         self.integrals.write_data.next = 0.into();
-        self.lagging.write_enable.next = self.running.q.val() && self.stored_slot.q.val().term == 3;
+        self.lagging.write_enable.next =
+            self.running.q.val() && self.stored_slot.q.val().term == SMOOTHING;
         self.lagging.write_address.next = self.stored_slot.q.val().axis;
         self.lagging.write_data.next = 0.into();
         if self

@@ -1,14 +1,44 @@
 //! Samples every encoder at the tick, and works out each axis's following error in turn.
 
+use super::{BELOW_LIMIT, ERROR_FRACTION};
 use crate::prelude::*;
 use truefeed_abi::registers::axis;
+
+// Which of `turns` is abreast of each register.
+const POSITION: usize = 1;
+const DIFFERENCE: usize = 2;
+const ERROR: usize = 3;
+const SIZE: usize = 4;
+const TURNS: usize = SIZE + 1;
+
+const ENCODER_BITS: usize = 32;
+const WRAP_BITS: usize = COUNT_BITS - ENCODER_BITS;
+
+/// The top two bits of an encoder's count say which quarter of its range it is in.
+const QUARTER_BITS: usize = 2;
+const QUARTER_AT: usize = ENCODER_BITS - QUARTER_BITS;
+const FIRST_QUARTER: usize = 0;
+const LAST_QUARTER: usize = 3;
+
+/// The bits of a command that an error has no room for, and those that are left.
+const DROPPED_BITS: usize = POSITION_FRACTION - ERROR_FRACTION;
+const TARGET_BITS: usize = POSITION_BITS - DROPPED_BITS;
 
 /// Extends the 32-bit counts to 40 bits, which needs a sample in every 2³⁰ counts.
 ///
 /// An idle axis is taken to have moved as its command has, so its following error stays as it was.
 ///
-/// Each output holds for an axis's five clocks: `measured` from two clocks after its slot begins,
-/// and `error` from four.
+/// Each output holds for an axis's five clocks. The error is exact, but for the command's last four
+/// bits.
+///
+/// | clock | what is ready | fraction bits |
+/// |---|---|---|
+/// | 1 | the axis's count, and its command | 0, 12 |
+/// | 2 | `measured`, and the command with its test signal | 0, 12 |
+/// | 3 | their difference, and `aim` | 12, 0 |
+/// | 4 | `error`, saturated at ±2²¹ counts | 12 |
+/// | 5 | its size | 8 |
+/// | 6 | `strayed` | |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Sensor<const AXES: usize> {
     pub clock: Signal<In, Clock>,
@@ -38,7 +68,7 @@ pub struct Sensor<const AXES: usize> {
     first_axis: Constant<Bits<6>>,
     #[default(std::array::from_fn(|_| DFF::default()))]
     samples: [DFF<Bits<32>>; AXES],
-    turns: [DFF<Slot>; 5],
+    turns: [DFF<Slot>; TURNS],
     count: DFF<Bits<32>>,
     /// The top ten bits of each axis's last position.
     tops: LutRam<10, 3>,
@@ -61,6 +91,7 @@ pub struct Sensor<const AXES: usize> {
     beyond: DFF<Bits<6>>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Sensor<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -83,7 +114,7 @@ impl<const AXES: usize> Logic for Sensor<AXES> {
         self.turns[0].clock.next = self.clock.val();
         self.turns[0].d.next = self.slot.val();
         self.turns[0].d.next.valid = self.slot.val().valid && self.slot.val().term == 0;
-        for i in 1..5 {
+        for i in 1..TURNS {
             self.turns[i].clock.next = self.clock.val();
             self.turns[i].d.next = self.turns[i - 1].q.val();
         }
@@ -104,56 +135,72 @@ impl<const AXES: usize> Logic for Sensor<AXES> {
         self.gaps.read_address.next = self.slot.val().axis;
         self.last_gap.d.next = self.gaps.read_data.val();
         self.carried.d.next = self.idle.val().get_bit(self.slot.val().axis.index());
-        self.held_command.d.next = self.command.val().get_bits::<52>(4);
+        self.held_command.d.next = self.command.val().get_bits::<TARGET_BITS>(DROPPED_BITS);
         self.held_offset.d.next = self.offset.val();
 
-        self.upper.next = self.last_top.q.val().get_bits::<8>(2);
-        if self.last_top.q.val().get_bits::<2>(0) == 3 && self.count.q.val().get_bits::<2>(30) == 0
+        // A count that passes between the last quarter and the first has wrapped.
+        self.upper.next = self.last_top.q.val().get_bits::<WRAP_BITS>(QUARTER_BITS);
+        if self.last_top.q.val().get_bits::<QUARTER_BITS>(0) == LAST_QUARTER
+            && self.count.q.val().get_bits::<QUARTER_BITS>(QUARTER_AT) == FIRST_QUARTER
         {
-            self.upper.next = self.last_top.q.val().get_bits::<8>(2) + 1;
-        } else if self.last_top.q.val().get_bits::<2>(0) == 0
-            && self.count.q.val().get_bits::<2>(30) == 3
+            self.upper.next = self.last_top.q.val().get_bits::<WRAP_BITS>(QUARTER_BITS) + 1;
+        } else if self.last_top.q.val().get_bits::<QUARTER_BITS>(0) == FIRST_QUARTER
+            && self.count.q.val().get_bits::<QUARTER_BITS>(QUARTER_AT) == LAST_QUARTER
         {
-            self.upper.next = self.last_top.q.val().get_bits::<8>(2) - 1;
+            self.upper.next = self.last_top.q.val().get_bits::<WRAP_BITS>(QUARTER_BITS) - 1;
         }
-        self.position.d.next =
-            (bit_cast::<40, 8>(self.upper.val()) << 32) | bit_cast::<40, 32>(self.count.q.val());
+        self.position.d.next = (bit_cast::<40, 8>(self.upper.val()) << ENCODER_BITS)
+            | bit_cast::<40, 32>(self.count.q.val());
         if self.carried.q.val() {
-            self.position.d.next = self.held_command.q.val().get_bits::<40>(12)
+            self.position.d.next = self
+                .held_command
+                .q
+                .val()
+                .get_bits::<COUNT_BITS>(ERROR_FRACTION)
                 - bits_widen::<40, _>(signed_cast(self.last_gap.q.val()));
         }
         self.target.d.next = self.held_command.q.val()
-            + (bits_widen::<52, _>(signed_cast(self.held_offset.q.val())) << 4);
+            + (bits_widen::<52, _>(signed_cast(self.held_offset.q.val())) << BELOW_LIMIT);
 
-        self.tops.write_enable.next = self.turns[1].q.val().valid;
-        self.tops.write_address.next = self.turns[1].q.val().axis;
-        self.tops.write_data.next = self.position.q.val().get_bits::<10>(30);
+        self.tops.write_enable.next = self.turns[POSITION].q.val().valid;
+        self.tops.write_address.next = self.turns[POSITION].q.val().axis;
+        self.tops.write_data.next = self
+            .position
+            .q
+            .val()
+            .get_bits::<{ WRAP_BITS + QUARTER_BITS }>(QUARTER_AT);
         self.difference.d.next =
-            self.target.q.val() - (bit_cast::<52, 40>(self.position.q.val()) << 12);
-        self.nearest.d.next = self.target.q.val().get_bits::<33>(11) + 1;
+            self.target.q.val() - (bit_cast::<52, 40>(self.position.q.val()) << ERROR_FRACTION);
+        // In half counts, with one added, so that dropping the last bit rounds to the nearest.
+        self.nearest.d.next = self
+            .target
+            .q
+            .val()
+            .get_bits::<{ ENCODER_BITS + 1 }>(ERROR_FRACTION - 1)
+            + 1;
 
-        self.gap.d.next =
-            self.held_command.q.val().get_bits::<24>(12) - self.position.q.val().get_bits::<24>(0);
-        self.gaps.write_enable.next = self.turns[2].q.val().valid;
-        self.gaps.write_address.next = self.turns[2].q.val().axis;
+        self.gap.d.next = self.held_command.q.val().get_bits::<24>(ERROR_FRACTION)
+            - self.position.q.val().get_bits::<24>(0);
+        self.gaps.write_enable.next = self.turns[DIFFERENCE].q.val().valid;
+        self.gaps.write_address.next = self.turns[DIFFERENCE].q.val().axis;
         self.gaps.write_data.next = self.gap.q.val();
 
         self.limited.wide.next = self.difference.q.val();
         self.held_error.d.next = self.limited.narrow.val();
 
-        self.limits.slot.next = self.turns[3].q.val();
-        self.size.d.next = self.held_error.q.val().get_bits::<29>(4);
-        if self.held_error.q.val().get_bit(33) {
-            self.size.d.next = !self.held_error.q.val().get_bits::<29>(4);
+        self.limits.slot.next = self.turns[ERROR].q.val();
+        self.size.d.next = self.held_error.q.val().get_bits::<29>(BELOW_LIMIT);
+        if self.held_error.q.val().is_negative() {
+            self.size.d.next = !self.held_error.q.val().get_bits::<29>(BELOW_LIMIT);
         }
         self.beyond.d.next = 0.into();
-        if self.turns[4].q.val().valid && self.size.q.val() > self.limits.value.val() {
-            self.beyond.d.next = self.first_axis.val() << self.turns[4].q.val().axis;
+        if self.turns[SIZE].q.val().valid && self.size.q.val() > self.limits.value.val() {
+            self.beyond.d.next = self.first_axis.val() << self.turns[SIZE].q.val().axis;
         }
 
-        self.measured_slot.next = self.turns[1].q.val();
+        self.measured_slot.next = self.turns[POSITION].q.val();
         self.measured.next = self.position.q.val();
-        self.aim.next = self.nearest.q.val().get_bits::<32>(1);
+        self.aim.next = self.nearest.q.val().get_bits::<ENCODER_BITS>(1);
         self.error.next = self.held_error.q.val();
         self.strayed.next = self.beyond.q.val();
     }

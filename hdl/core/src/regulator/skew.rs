@@ -10,8 +10,12 @@
 //! | 3 | Its size, at most one unit low |
 //! | 4 | That against the limit |
 
+use super::BELOW_LIMIT;
 use crate::prelude::*;
 use truefeed_abi::registers::axis;
+
+const STORE: usize = 1;
+const COMPARE: usize = 4;
 
 packed! {
     struct Pairing(32) {
@@ -43,6 +47,7 @@ pub struct Skew {
     beyond: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Skew {
     #[hdl_gen]
     fn update(&mut self) {
@@ -52,23 +57,23 @@ impl Logic for Skew {
         self.pairings.slot.next = self.slot.val();
         self.pairing.next = self.pairings.value.val().into();
 
-        self.errors.write_enable.next = self.slot.val().term == 1;
+        self.errors.write_enable.next = self.slot.val().term == STORE;
         self.errors.write_address.next = self.slot.val().axis;
-        self.errors.write_data.next = self.error.val().get_bits::<30>(4);
+        self.errors.write_data.next = self.error.val().get_bits::<30>(BELOW_LIMIT);
         self.errors.read_address.next = self.pairing.val().partner;
         self.partner_error.d.next = self.errors.read_data.val();
 
         self.difference.d.next =
-            bits_widen::<31, _>(signed_cast(self.error.val().get_bits::<30>(4)))
+            bits_widen::<31, _>(signed_cast(self.error.val().get_bits::<30>(BELOW_LIMIT)))
                 - bits_widen::<31, _>(signed_cast(self.partner_error.q.val()));
         self.size.d.next = self.difference.q.val().get_bits::<30>(0);
-        if self.difference.q.val().get_bit(30) {
+        if self.difference.q.val().is_negative() {
             self.size.d.next = !self.difference.q.val().get_bits::<30>(0);
         }
 
         self.beyond.d.next = self.size.q.val() > bit_cast::<30, 29>(self.pairing.val().limit);
         self.pair.d.next = 0.into();
-        if self.slot.val().term == 4 && self.pairing.val().limit.any() {
+        if self.slot.val().term == COMPARE && self.pairing.val().limit.any() {
             self.pair.d.next = (self.first_axis.val() << self.slot.val().axis)
                 | (self.first_axis.val() << self.pairing.val().partner);
         }

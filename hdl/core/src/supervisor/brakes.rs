@@ -87,6 +87,7 @@ fn brake_register(number: usize) -> Register {
     }
 }
 
+#[fold_constants]
 impl Logic for Brakes {
     #[hdl_gen]
     fn update(&mut self) {
@@ -119,7 +120,7 @@ impl Logic for Brakes {
         self.all_pins.d.next = self.found_pins.val();
         self.idle_pins.d.next = self.found_idle_pins.val();
 
-        self.expired.next = self.remaining.q.val().get_bit(24);
+        self.expired.next = self.remaining.q.val().is_negative();
         if self.tick.val() && !self.expired.val() {
             self.remaining.d.next = self.remaining.q.val() - 1;
         }

@@ -30,6 +30,7 @@ pub struct Capture<const AXES: usize> {
     counts: [DFF<Bits<32>>; AXES],
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Capture<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -38,7 +39,7 @@ impl<const AXES: usize> Logic for Capture<AXES> {
         self.setting.write.next = self.write.val();
         self.active.next = 0.into();
         if self.mode.q.val().probe && self.inputs.val().probe {
-            self.active.next = 0b11_1111.into();
+            self.active.next = EVERY_AXIS.into();
         } else if self.mode.q.val().home {
             self.active.next = self.inputs.val().home;
         } else if self.mode.q.val().mark {
@@ -56,7 +57,11 @@ impl<const AXES: usize> Logic for Capture<AXES> {
         }
         if self.start.val() {
             self.mode.d.next = self.setting.value.val().into();
-            self.waiting.d.next = self.setting.value.val().get_bits::<6>(0);
+            self.waiting.d.next = self
+                .setting
+                .value
+                .val()
+                .get_bits::<6>(control::capture::AXES.at);
             self.seen.d.next = 0.into();
         }
 

@@ -5,6 +5,18 @@ use truefeed_abi::fault::Cause;
 
 const CAUSES: usize = Cause::ALL.len();
 
+/// Where `cause` is in [`Cause::ALL`]. Their numbers start from one.
+const fn place(cause: Cause) -> usize {
+    cause as usize - 1
+}
+
+/// Whose line each of [`Faults::lines`] is.
+pub mod stage {
+    pub const EVALUATING: usize = 0;
+    pub const SCALING: usize = 1;
+    pub const REGULATING: usize = 2;
+}
+
 /// A fault shows three clocks after its cause. If a cause is still there at `clear`, it is kept.
 #[derive(LogicBlock, SmartDefault)]
 pub struct Faults {
@@ -52,6 +64,7 @@ pub struct Faults {
     kept_line: DFF<Bits<32>>,
 }
 
+#[fold_constants]
 impl Logic for Faults {
     #[hdl_gen]
     fn update(&mut self) {
@@ -61,21 +74,20 @@ impl Logic for Faults {
             self.raised[i].next = false;
             self.axes[i].next = 0.into();
         }
-        // In the order of `Cause::ALL`.
-        self.raised[0].next = self.emergency_stop.val();
-        self.axes[1].next = self.limit_switch.val();
-        self.axes[2].next = self.drive_fault.val();
-        self.axes[3].next = self.encoder_error.val();
-        self.axes[4].next = self.following_error.val();
-        self.axes[5].next = self.saturation.val();
-        self.raised[6].next = self.malformed_segment.val();
-        self.axes[7].next = self.discontinuous_segment.val();
-        self.raised[8].next = self.queue_dry.val();
-        self.raised[9].next = self.late_tick.val();
-        self.raised[10].next = self.host_lost.val();
-        self.raised[11].next = self.spindle_overspeed.val();
-        self.axes[12].next = self.skew.val();
-        self.raised[13].next = self.door_opened.val();
+        self.raised[place(Cause::EmergencyStop)].next = self.emergency_stop.val();
+        self.axes[place(Cause::LimitSwitch)].next = self.limit_switch.val();
+        self.axes[place(Cause::DriveFault)].next = self.drive_fault.val();
+        self.axes[place(Cause::EncoderError)].next = self.encoder_error.val();
+        self.axes[place(Cause::FollowingError)].next = self.following_error.val();
+        self.axes[place(Cause::Saturation)].next = self.saturation.val();
+        self.raised[place(Cause::MalformedSegment)].next = self.malformed_segment.val();
+        self.axes[place(Cause::DiscontinuousSegment)].next = self.discontinuous_segment.val();
+        self.raised[place(Cause::QueueDry)].next = self.queue_dry.val();
+        self.raised[place(Cause::LateTick)].next = self.late_tick.val();
+        self.raised[place(Cause::HostLost)].next = self.host_lost.val();
+        self.raised[place(Cause::SpindleOverspeed)].next = self.spindle_overspeed.val();
+        self.axes[place(Cause::Skew)].next = self.skew.val();
+        self.raised[place(Cause::DoorOpened)].next = self.door_opened.val();
 
         self.first.d.next = 0.into();
         self.taken.next = false;
@@ -98,11 +110,12 @@ impl Logic for Faults {
         if self.clear.val() || !self.latched.q.val() {
             self.kept.d.next = self.first.q.val();
             self.latched.d.next = self.first.q.val().cause.any();
-            self.kept_line.d.next = self.lines[2].val();
+            // A bad record is caught before it reaches the regulators, so its line is an earlier stage's.
+            self.kept_line.d.next = self.lines[stage::REGULATING].val();
             if self.first.q.val().cause == self.malformed.val() {
-                self.kept_line.d.next = self.lines[0].val();
+                self.kept_line.d.next = self.lines[stage::EVALUATING].val();
             } else if self.first.q.val().cause == self.discontinuous.val() {
-                self.kept_line.d.next = self.lines[1].val();
+                self.kept_line.d.next = self.lines[stage::SCALING].val();
             }
         }
         self.severe.next = self.any_severe.val();

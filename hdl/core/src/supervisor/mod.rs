@@ -12,6 +12,7 @@ mod watchdog;
 pub use capture::Capture;
 
 use crate::prelude::*;
+use faults::stage;
 use truefeed_abi::registers::control;
 
 /// Decides whether the drives are on, whether the path may go on, and what the outputs are.
@@ -92,6 +93,7 @@ pub struct Supervisor {
     given_up: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Supervisor {
     #[hdl_gen]
     fn update(&mut self) {
@@ -144,11 +146,11 @@ impl Logic for Supervisor {
         self.faults.skew.next = self.skewed.val() & self.driven.val();
         self.faults.door_opened.next = self.panel.state.val().parked && self.threading.val();
         self.faults.clear.next = self.mode.clear.val();
-        self.faults.lines[0].next = self.evaluating.val().line;
-        self.faults.lines[1].next = self.scaling.val().line;
-        self.faults.lines[2].next = 0.into();
+        self.faults.lines[stage::EVALUATING].next = self.evaluating.val().line;
+        self.faults.lines[stage::SCALING].next = self.scaling.val().line;
+        self.faults.lines[stage::REGULATING].next = 0.into();
         if self.regulating.val().live {
-            self.faults.lines[2].next = self.regulating.val().line;
+            self.faults.lines[stage::REGULATING].next = self.regulating.val().line;
         }
 
         // A drive that has failed, or that its encoder has, cannot be left to carry its axis.
@@ -159,11 +161,11 @@ impl Logic for Supervisor {
             | self.jumped.val()
             | self.skewed.val();
         if self.late.val() || !self.ticking.val() || self.reset.val() {
-            self.unfit.d.next = 0b11_1111.into();
+            self.unfit.d.next = EVERY_AXIS.into();
         }
         self.brakes.unfit.next = self.unfit.q.val();
         if self.inputs.val().emergency_stop {
-            self.brakes.unfit.next = 0b11_1111.into();
+            self.brakes.unfit.next = EVERY_AXIS.into();
         }
         self.brakes.write.next = self.write.val();
         self.brakes.tick.next = self.tick.val();

@@ -6,8 +6,16 @@
 
 use crate::prelude::*;
 use truefeed_abi::registers::control;
+use truefeed_abi::telemetry::state::POWER;
 
 /// They take the values of the record that the regulators are on, four clocks after the tick.
+///
+/// | clock | what is ready | fraction bits |
+/// |---|---|---|
+/// | the tick before | the override times the rate | 30 |
+/// | 2 | that as `factor`, and the record's `place` | 15, 16 |
+/// | 3 | the power times the factor | 31 |
+/// | 4 | `report` | 16 |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Outputs {
     pub clock: Signal<In, Clock>,
@@ -40,7 +48,7 @@ pub struct Outputs {
     trim: Setting<16>,
     #[default(address_of(control::SWITCH_OFF))]
     switch_off_address: Constant<Address>,
-    #[default(constant(1 << 15))]
+    #[default(constant(FULL_RATE))]
     one: Constant<Bits<16>>,
     switching_off: DFF<Bit>,
     trim_in_force: DFF<Bits<16>>,
@@ -56,6 +64,7 @@ pub struct Outputs {
     switched: DFF<Report>,
 }
 
+#[fold_constants]
 impl Logic for Outputs {
     #[hdl_gen]
     fn update(&mut self) {
@@ -70,16 +79,18 @@ impl Logic for Outputs {
             self.trim_in_force.d.next = self.trim.value.val();
             self.trimmed.d.next = self.trim.value.val().any();
         }
+        // One plus the signed trim.
         self.share.next = self.trim_in_force.q.val() ^ self.one.val();
         self.reverting.next = self.locked.val() && self.trimmed.q.val();
 
-        self.next_place.next = (bit_cast::<64, 32>(self.next_stage.val().outputs) << 32).into();
+        self.next_place.next =
+            (bit_cast::<64, 32>(self.next_stage.val().outputs) << OUTPUTS_AT).into();
         self.dimming.d.next = self.one.val();
         if self.next_place.val().laser && self.next_stage.val().resting {
             self.dimming.d.next = 0.into();
         } else if self.next_place.val().laser
             && !self.pulsed.val()
-            && !self.next_stage.val().rate.get_bit(15)
+            && !self.next_stage.val().rate.get_bit(RATE_FRACTION)
         {
             self.dimming.d.next = self.next_stage.val().rate;
         }
@@ -88,7 +99,7 @@ impl Logic for Outputs {
         // A clock late, to change together with `place`.
         self.ticked.d.next = self.tick.val();
         if self.ticked.q.val() {
-            self.factor.d.next = self.next_factor.product.val().get_bits::<16>(15);
+            self.factor.d.next = self.next_factor.product.val().get_bits::<16>(RATE_FRACTION);
         }
 
         self.switching_off.d.next =
@@ -96,7 +107,7 @@ impl Logic for Outputs {
         if self.kill.val() || self.switching_off.q.val() {
             self.place.d.next = 0.into();
         } else if self.stage.val().live {
-            self.place.d.next = (bit_cast::<64, 32>(self.stage.val().outputs) << 32).into();
+            self.place.d.next = (bit_cast::<64, 32>(self.stage.val().outputs) << OUTPUTS_AT).into();
         }
         self.moving.d.next = !self.stage.val().resting && self.stage.val().rate.any();
         self.power.a.next = bit_cast::<18, 16>(self.place.q.val().power);
@@ -114,9 +125,14 @@ impl Logic for Outputs {
                 && (!self.place.q.val().laser || (self.moving.q.val() && !self.dark.val()))
             {
                 self.switched.d.next.spindle = true;
-                self.switched.d.next.power = self.power.product.val().get_bits::<16>(15);
-                if self.power.product.val().get_bit(31) {
-                    self.switched.d.next.power = 0xffff.into();
+                self.switched.d.next.power = self.power.product.val().get_bits::<16>(RATE_FRACTION);
+                if self
+                    .power
+                    .product
+                    .val()
+                    .get_bit(RATE_FRACTION + POWER.width)
+                {
+                    self.switched.d.next.power = POWER.max().into();
                 }
             }
         }

@@ -6,6 +6,10 @@ mod ring;
 use crate::prelude::*;
 use truefeed_abi::map::TELEMETRY_LOG2;
 use truefeed_abi::registers::control;
+use truefeed_abi::telemetry::{LEAD_WORDS, Signal as Word};
+
+/// The words in a frame that has every signal of every axis.
+pub const LONGEST_FRAME: usize = LEAD_WORDS + truefeed_abi::AXES * Word::ALL.len();
 
 /// A frame that does not fit in the ring is dropped whole, and counted.
 #[derive(LogicBlock, SmartDefault)]
@@ -45,7 +49,7 @@ pub struct Telemetry<const AXES: usize> {
     remaining: DFF<Bits<32>>,
     due: DFF<Bit>,
     /// One bit for each word of the frame that is still to come.
-    wanted: DFF<Bits<32>>,
+    wanted: DFF<Bits<LONGEST_FRAME>>,
     lost: DFF<Bits<32>>,
     ended: DFF<Bit>,
     starting: DFF<Bit>,
@@ -57,6 +61,7 @@ pub struct Telemetry<const AXES: usize> {
     recalled: DFF<Bits<64>>,
 }
 
+#[fold_constants]
 impl<const AXES: usize> Logic for Telemetry<AXES> {
     #[hdl_gen]
     fn update(&mut self) {
@@ -79,6 +84,7 @@ impl<const AXES: usize> Logic for Telemetry<AXES> {
         self.framer.servo.next = self.servo.val();
 
         self.recording.d.next = self.every.value.val().any();
+        // One tick is left, or none.
         self.due.d.next = !self.remaining.q.val().get_bits::<31>(1).any();
         self.starting.d.next = self.tick.val();
         if self.framer.valid.val() {
@@ -95,7 +101,8 @@ impl<const AXES: usize> Logic for Telemetry<AXES> {
                 self.remaining.d.next = self.every.value.val();
             }
             if self.due.q.val() && self.recording.q.val() && self.ring.has_room.val() {
-                self.wanted.d.next = (bit_cast::<32, 30>(self.select.value.val()) << 2) | 3;
+                self.wanted.d.next =
+                    (bit_cast::<32, 30>(self.select.value.val()) << LEAD_WORDS) | ones(LEAD_WORDS);
             } else if self.due.q.val() && self.recording.q.val() {
                 self.lost.d.next = self.lost.q.val() + 1;
             }

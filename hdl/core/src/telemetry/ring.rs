@@ -1,8 +1,12 @@
 //! The ring of telemetry, which the host reads or a stream drains.
 
+use super::LONGEST_FRAME;
 use crate::prelude::*;
 use truefeed_abi::map::TELEMETRY_LOG2;
 use truefeed_abi::registers::control;
+
+/// Fetching pauses with this many words owed. The test is a clock late, so the buffer's eight do.
+const MOST_OWED: usize = 6;
 
 /// Pointers count words. `head` only passes whole frames.
 #[derive(LogicBlock, SmartDefault)]
@@ -27,7 +31,7 @@ pub struct Ring {
     streaming: Setting<1>,
     #[default(address_of(control::TELEMETRY_TAIL))]
     tail_address: Constant<Address>,
-    #[default(constant((1 << TELEMETRY_LOG2) - 32))]
+    #[default(constant((1 << TELEMETRY_LOG2) - LONGEST_FRAME))]
     nearly_full: Constant<Bits<16>>,
     #[default(constant(1 << (TELEMETRY_LOG2 - 1)))]
     half: Constant<Bits<16>>,
@@ -54,6 +58,7 @@ pub struct Ring {
     offer: DFF<Bits<64>>,
 }
 
+#[fold_constants]
 impl Logic for Ring {
     #[hdl_gen]
     fn update(&mut self) {
@@ -79,7 +84,7 @@ impl Logic for Ring {
         self.filling.d.next = self.used.q.val() >= self.half.val();
 
         self.owed.next = self.asked.q.val() - self.buffer_out.q.val();
-        self.has_credit.d.next = self.owed.val() < 6;
+        self.has_credit.d.next = self.owed.val() < MOST_OWED;
         self.fetch.next = self.streaming.value.val().any()
             && self.has_credit.q.val()
             && self.tail.q.val() != self.published.q.val().get_bits::<16>(0);

@@ -9,10 +9,16 @@
 //!
 //! The sums are exact, so the rate lands exactly on its goal, and on zero.
 
+use super::names::PHASE_FRACTION;
 use crate::prelude::*;
 use truefeed_abi::registers::control;
 
 /// Holds `f`, `R`, `W` and `J`, from two clocks after each tick.
+///
+/// | clock | what happens |
+/// |---|---|
+/// | 0 | `tick`: the pace is added to `f`. A carry ends the period. |
+/// | 1 | If it has ended, `L += step`, `R += 2W + J`, `W += J`, and `J` is the step less the eighth last. |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Leader {
     pub clock: Signal<In, Clock>,
@@ -41,6 +47,7 @@ pub struct Leader {
     fraction: DFF<Bits<31>>,
     stepping: DFF<Bit>,
     chosen: DFF<Bits<28>>,
+    /// The last eight steps.
     taps: LutRam<28, 3>,
     tap: DFF<Bits<3>>,
     oldest: DFF<Bits<28>>,
@@ -55,6 +62,7 @@ pub struct Leader {
     zero: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Leader {
     #[hdl_gen]
     fn update(&mut self) {
@@ -68,10 +76,10 @@ impl Logic for Leader {
 
         self.turned.next = bit_cast::<32, 31>(self.fraction.q.val()) + self.pace.value.val();
         self.stepping.d.next =
-            self.tick.val() && (self.turned.val().get_bit(31) || self.resting.val());
+            self.tick.val() && (self.turned.val().get_bit(PHASE_FRACTION) || self.resting.val());
         self.chosen.d.next = self.step.val();
         if self.tick.val() {
-            self.fraction.d.next = self.turned.val().get_bits::<31>(0);
+            self.fraction.d.next = self.turned.val().get_bits::<PHASE_FRACTION>(0);
             self.settled.d.next = self.arrived.val() && self.flat.q.val();
         }
 

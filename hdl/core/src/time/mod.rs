@@ -6,10 +6,14 @@
 mod factors;
 mod gear;
 mod leader;
+mod names;
 mod stepper;
 mod tracker;
 
 use crate::prelude::*;
+
+/// From `found` until the stepper's goal is that of the new record.
+const GOAL_CLOCKS: usize = 6;
 
 /// Works out the rate for the instant that the path evaluates in the next tick.
 #[derive(LogicBlock, Default)]
@@ -40,13 +44,14 @@ pub struct TimeBase {
     pub factor_term: Signal<In, Bits<3>>,
     pub factor: Signal<Out, Bits<35>>,
     bus: DFF<Write>,
-    sample: Delay<Bit, 6>,
+    sample: Delay<Bit, GOAL_CLOCKS>,
     stepper: stepper::Stepper,
     leader: leader::Leader,
     factors: factors::Factors,
     gear: gear::Gear,
 }
 
+#[fold_constants]
 impl Logic for TimeBase {
     #[hdl_gen]
     fn update(&mut self) {
@@ -66,7 +71,8 @@ impl Logic for TimeBase {
         self.stepper.sample.next = self.sample.q.val();
         self.stepper.brake.next = self.brake.val();
         self.stepper.live.next = self.stage.val().live;
-        self.stepper.place.next = (bit_cast::<64, 32>(self.stage.val().outputs) << 32).into();
+        self.stepper.place.next =
+            (bit_cast::<64, 32>(self.stage.val().outputs) << OUTPUTS_AT).into();
         self.stepper.spindle_override.next = self.spindle_override.val();
         self.stepper.shape.next = self.shape.val();
         self.stepper.ramp.next = self.ramp.val();
@@ -91,7 +97,11 @@ impl Logic for TimeBase {
         self.factors.share_slope.next = self.gear.share_slope.val();
         self.factors.read_term.next = self.factor_term.val();
 
-        self.rate.next = self.factors.rate.val().get_bits::<16>(17);
+        self.rate.next = self
+            .factors
+            .rate
+            .val()
+            .get_bits::<16>(TIME_FRACTION - RATE_FRACTION);
         self.advance.next = self.factors.advance.val();
         self.launch.next = self.gear.launch.val();
         self.ready.next = self.leader.steady.val()

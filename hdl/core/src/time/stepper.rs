@@ -1,12 +1,42 @@
 //! Chooses the leader's next step: towards the goal, by as much as the axes' limits allow.
 
+use super::names::{FOLLOW_FRACTION, SQUARE_FRACTION, STEP_FRACTION};
 use crate::prelude::*;
-use truefeed_abi::record::MAX_STEP;
+use truefeed_abi::record::{CEILING_FRACTION_BITS, MAX_STEP, STEP_FRACTION_BITS};
 use truefeed_abi::registers::control;
 
-/// A pipeline of nine clocks that runs freely. Its inputs change early in a tick, and only then.
+// From the formats of a record's ramp and ceiling, and of a goal, to those that are used here.
+const RAMP_LEFT: usize = STEP_FRACTION - STEP_FRACTION_BITS as usize;
+const CEILING_LEFT: usize = RATE_FRACTION - CEILING_FRACTION_BITS as usize;
+const GOAL_LEFT: usize = STEP_FRACTION - RATE_FRACTION;
+const FOLLOW_EXTRA: usize = FOLLOW_FRACTION - RATE_FRACTION;
+
+/// The low bits of the ramp's `FULL` that one DSP block has no room for.
+const FULL_DROPPED: usize = 4;
+
+/// Where a step lies in the product of `FULL` and the freed share.
+const MOST_AT: usize = SQUARE_FRACTION - FULL_DROPPED - RAMP_LEFT;
+
+/// `1 − L` with this many fraction bits is half of it with `SQUARE_FRACTION`.
+const HALF_FRACTION: usize = SQUARE_FRACTION - 1;
+
+const STEP_BITS: usize = 28;
+
+/// A pipeline that runs freely. Its inputs change early in a tick, and only then.
 ///
-/// Rates and steps have 29 fraction bits.
+/// | clock | register | what it is | fraction bits |
+/// |---|---|---|---|
+/// | 1 | `wanted`, `gearing` | the override, and the spindle's share | 15, 16 |
+/// | 2 | `followed` | their product | 31 |
+/// | 3 | `aim` | whichever the record asks for | 15 |
+/// | 4 | `capped` | that, under the record's ceiling | 15 |
+/// | `sample` + 1 | `goal` | that, or zero to brake | 15 |
+/// | + 2 | `gap` | the goal less the leader | 29 |
+/// | + 3 | `least`, `freed` | the step that is always allowed, and the share of `FULL` that is | 29, 17 |
+/// | + 5 | `most` | that share of `FULL` | 29 |
+/// | + 6 | `limit` | the larger of the two steps | 29 |
+/// | + 7 | `size` | that, or the whole gap if it is less | 29 |
+/// | + 8 | `step` | with its sign | 29 |
 #[derive(LogicBlock, SmartDefault)]
 pub struct Stepper {
     pub clock: Signal<In, Clock>,
@@ -34,7 +64,7 @@ pub struct Stepper {
     feed: Setting<16>,
     #[default(control::RAPID_OVERRIDE.into())]
     rapid: Setting<16>,
-    #[default(constant((MAX_STEP as usize) << 6))]
+    #[default(constant((MAX_STEP as usize) << RAMP_LEFT))]
     largest: Constant<Bits<27>>,
     /// The override for this record, and what the spindle multiplies it by.
     wanted: DFF<Bits<16>>,
@@ -58,6 +88,7 @@ pub struct Stepper {
     no_gap: DFF<Bit>,
 }
 
+#[fold_constants]
 impl Logic for Stepper {
     #[hdl_gen]
     fn update(&mut self) {
@@ -86,21 +117,21 @@ impl Logic for Stepper {
         }
         self.gearing.d.next = self.share.val();
         if self.place.val().per_turn {
-            self.gearing.d.next = bit_cast::<17, 16>(self.spindle_override.val()) << 1;
+            self.gearing.d.next = bit_cast::<17, 16>(self.spindle_override.val()) << FOLLOW_EXTRA;
         }
         self.followed.a.next = bit_cast::<18, 16>(self.wanted.q.val());
         self.followed.b.next = bit_cast::<18, 17>(self.gearing.q.val());
 
         self.aim.d.next = bit_cast::<17, 16>(self.wanted.q.val());
-        self.ceiling.d.next = 0x8000.into();
+        self.ceiling.d.next = FULL_RATE.into();
         if self.live.val() {
-            self.ceiling.d.next = bit_cast::<17, 8>(self.shape.val().ceiling) << 8;
+            self.ceiling.d.next = bit_cast::<17, 8>(self.shape.val().ceiling) << CEILING_LEFT;
             if self.shape.val().lock && self.shape.val().follow {
-                self.aim.d.next = self.share.val() >> 1;
+                self.aim.d.next = self.share.val() >> FOLLOW_EXTRA;
             } else if self.shape.val().lock {
-                self.aim.d.next = 0x8000.into();
+                self.aim.d.next = FULL_RATE.into();
             } else if self.shape.val().follow || self.place.val().per_turn {
-                self.aim.d.next = self.followed.product.val().get_bits::<17>(16);
+                self.aim.d.next = self.followed.product.val().get_bits::<17>(FOLLOW_FRACTION);
             }
         }
         self.capped.d.next = self.aim.q.val().get_bits::<16>(0);
@@ -113,31 +144,35 @@ impl Logic for Stepper {
             self.goal.d.next = self.capped.q.val();
         }
 
-        self.gap.d.next =
-            (bit_cast::<31, 16>(self.goal.q.val()) << 14) - bit_cast::<31, 30>(self.leader.val());
-        self.falling.next = self.gap.q.val().get_bit(30);
+        self.gap.d.next = (bit_cast::<31, 16>(self.goal.q.val()) << GOAL_LEFT)
+            - bit_cast::<31, 30>(self.leader.val());
+        self.falling.next = self.gap.q.val().is_negative();
         self.no_gap.d.next = !self.gap.q.val().any();
         self.freed.d.next = 0.into();
         if self.falling.val() {
             self.distance.d.next = !self.gap.q.val() + 1;
-            self.least.d.next = bit_cast::<27, 21>(self.ramp.val().slow) << 6;
-            self.against.d.next = self.trend.val().any() && !self.trend.val().get_bit(30);
-            if !self.rate_squared.val().get_bits::<2>(17).any() {
-                self.freed.d.next = !self.rate_squared.val().get_bits::<17>(0);
+            self.least.d.next = bit_cast::<27, 21>(self.ramp.val().slow) << RAMP_LEFT;
+            self.against.d.next = self.trend.val().any() && !self.trend.val().is_negative();
+            // Below a rate of one, `1 − r²` of the axes' limits is free.
+            if !self.rate_squared.val().get_bits::<2>(SQUARE_FRACTION).any() {
+                self.freed.d.next = !self.rate_squared.val().get_bits::<SQUARE_FRACTION>(0);
             }
         } else {
             self.distance.d.next = self.gap.q.val();
-            self.least.d.next = bit_cast::<27, 21>(self.ramp.val().rise) << 6;
-            self.against.d.next = self.trend.val().get_bit(30);
+            self.least.d.next = bit_cast::<27, 21>(self.ramp.val().rise) << RAMP_LEFT;
+            self.against.d.next = self.trend.val().is_negative();
             // Half of 1 − L is still free when the rate has caught up with this step.
-            if !self.leader.val().get_bit(29) {
-                self.freed.d.next =
-                    bit_cast::<17, 16>(self.leader.val().get_bits::<16>(13)) ^ 0xffff;
+            if !self.leader.val().get_bit(STEP_FRACTION) {
+                self.freed.d.next = bit_cast::<17, 16>(
+                    self.leader
+                        .val()
+                        .get_bits::<HALF_FRACTION>(STEP_FRACTION - HALF_FRACTION),
+                ) ^ ones(HALF_FRACTION);
             }
         }
-        self.scaled.a.next = bit_cast::<18, 17>(self.ramp.val().full.get_bits::<17>(4));
+        self.scaled.a.next = bit_cast::<18, 17>(self.ramp.val().full.get_bits::<17>(FULL_DROPPED));
         self.scaled.b.next = bit_cast::<18, 17>(self.freed.q.val());
-        self.most.d.next = self.scaled.product.val().get_bits::<27>(7);
+        self.most.d.next = self.scaled.product.val().get_bits::<27>(MOST_AT);
 
         self.limit.d.next = self.least.q.val();
         if !self.live.val() {
@@ -154,7 +189,7 @@ impl Logic for Stepper {
         if self.against.q.val() {
             self.signed_size.d.next = 0.into();
         } else if self.falling.val() {
-            self.signed_size.d.next = (bit_cast::<28, 27>(self.size.q.val()) ^ 0xfff_ffff) + 1;
+            self.signed_size.d.next = (bit_cast::<28, 27>(self.size.q.val()) ^ ones(STEP_BITS)) + 1;
         }
         self.step.next = self.signed_size.q.val();
         self.arrived.next = self.no_gap.q.val();

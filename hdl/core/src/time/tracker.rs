@@ -12,9 +12,41 @@
 //! `1/ε` ticks. The first line keeps the jerk from a count finite, and puts `θ` ahead by the three
 //! ticks that a command takes to reach the regulators.
 
+use super::names::ANGLE_FRACTION;
 use crate::prelude::*;
 
+// The clocks in which each update's operand is chosen. It is added `SCALED` clocks later.
+const SUBTRACT: usize = 0;
+const ERROR: usize = 3;
+const SECOND: usize = 6;
+const FIRST: usize = 7;
+const SPEED: usize = 8;
+const OLD_HALF: usize = 9;
+const AHEAD: usize = 10;
+const NEW_HALF: usize = 11;
+const SCALED: usize = 2;
+const DONE: usize = NEW_HALF + SCALED + 1;
+
+/// The tracker has lost the count when it is two to this power of counts away.
+const LOST_LOG2: usize = 16;
+const LOST_AT: usize = ANGLE_FRACTION + LOST_LOG2;
+
 /// Every value has 28 fraction bits. The outputs are ready 14 clocks into a tick, for four ticks on.
+///
+/// One shifter multiplies by `ε` for all the updates:
+///
+/// | chosen in | name | operand | added in | to |
+/// |---|---|---|---|---|
+/// | 3 | `ERROR` | `count + 3ε·i₁ − θ − e` | 5 | `e`, eight times |
+/// | 6 | `SECOND` | `e/4` | 8 | `i₂` |
+/// | 7 | `FIRST` | `e + i₂` | 9 | `i₁` |
+/// | 8 | `SPEED` | `4·(1.5·e + i₁ − w)` | 10 | `w` |
+/// | 9 | `OLD_HALF` | the old `w/2` | 11 | `θ` |
+/// | 10 | `AHEAD` | `i₁` | 12 | nothing: three times it is kept for `ERROR` |
+/// | 11 | `NEW_HALF` | the new `w/2` | 13 | `θ` |
+///
+/// With the gear, `threads_at_any_speed_lie_in_the_groove_that_starts_at_the_index` holds a thread
+/// within 2 µm.
 #[derive(LogicBlock, Default)]
 pub struct Tracker {
     pub clock: Signal<In, Clock>,
@@ -27,7 +59,8 @@ pub struct Tracker {
     /// The last change of `w`.
     pub speed_change: Signal<Out, Bits<48>>,
     pub finished: Signal<Out, Bit>,
-    at: DFF<Bits<15>>,
+    /// One bit for each clock of the table above.
+    at: DFF<Bits<{ DONE + 1 }>>,
     sampled: DFF<Bits<22>>,
     difference: DFF<Bits<50>>,
     ahead: DFF<Bits<48>>,
@@ -49,6 +82,7 @@ pub struct Tracker {
     tracked: DFF<Bits<50>>,
 }
 
+#[fold_constants]
 impl Logic for Tracker {
     #[hdl_gen]
     fn update(&mut self) {
@@ -74,14 +108,24 @@ impl Logic for Tracker {
             self.at.d.next = 1.into();
             self.sampled.d.next = self.count.val();
         }
-        if self.at.q.val().get_bit(0) {
+        if self.at.q.val().get_bit(SUBTRACT) {
             self.difference.d.next =
-                (bit_cast::<50, 22>(self.sampled.q.val()) << 28) - self.tracked.q.val();
+                (bit_cast::<50, 22>(self.sampled.q.val()) << ANGLE_FRACTION) - self.tracked.q.val();
         }
         self.aim.d.next = self.difference.q.val().get_bits::<48>(0) + self.ahead.q.val();
         self.miss.d.next = self.aim.q.val() - self.error.q.val();
-        self.lost.d.next = self.difference.q.val().get_bits::<6>(44).any()
-            && !self.difference.q.val().get_bits::<6>(44).all();
+        self.lost.d.next = self
+            .difference
+            .q
+            .val()
+            .get_bits::<{ 50 - LOST_AT }>(LOST_AT)
+            .any()
+            && !self
+                .difference
+                .q
+                .val()
+                .get_bits::<{ 50 - LOST_AT }>(LOST_AT)
+                .all();
         self.first_input.d.next = self.error.q.val() + self.second.q.val();
         self.proportional.d.next = self.error.q.val()
             + bits_widen::<48, _>(signed_cast(self.error.q.val().get_bits::<47>(1)));
@@ -91,39 +135,40 @@ impl Logic for Tracker {
         // The angle takes half of the old speed and half of the new, as program time does.
         self.operand.d.next =
             bits_widen::<48, _>(signed_cast(self.velocity.q.val().get_bits::<47>(1)));
-        if self.at.q.val().get_bit(3) {
+        if self.at.q.val().get_bit(ERROR) {
             self.operand.d.next = self.miss.q.val();
-        } else if self.at.q.val().get_bit(6) {
+        } else if self.at.q.val().get_bit(SECOND) {
             self.operand.d.next =
                 bits_widen::<48, _>(signed_cast(self.error.q.val().get_bits::<46>(2)));
-        } else if self.at.q.val().get_bit(7) {
+        } else if self.at.q.val().get_bit(FIRST) {
             self.operand.d.next = self.first_input.q.val();
-        } else if self.at.q.val().get_bit(8) {
+        } else if self.at.q.val().get_bit(SPEED) {
             self.operand.d.next = self.drive.q.val() << 2;
-        } else if self.at.q.val().get_bit(10) {
+        } else if self.at.q.val().get_bit(AHEAD) {
             self.operand.d.next = self.first.q.val();
         }
         self.scaled.value.next = bits_widen::<64, _>(signed_cast(self.operand.q.val()));
         self.scaled.by.next = bit_cast::<6, 4>(self.loop_log2.val());
         self.step.next = self.scaled.shifted.val().get_bits::<48>(0);
 
-        if self.at.q.val().get_bit(5) {
+        if self.at.q.val().get_bit(ERROR + SCALED) {
             self.error.d.next = self.error.q.val() + (self.step.val() << 3);
         }
-        if self.at.q.val().get_bit(8) {
+        if self.at.q.val().get_bit(SECOND + SCALED) {
             self.second.d.next = self.second.q.val() + self.step.val();
         }
-        if self.at.q.val().get_bit(9) {
+        if self.at.q.val().get_bit(FIRST + SCALED) {
             self.first.d.next = self.first.q.val() + self.step.val();
         }
-        if self.at.q.val().get_bit(10) {
+        if self.at.q.val().get_bit(SPEED + SCALED) {
             self.velocity.d.next = self.velocity.q.val() + self.step.val();
             self.change.d.next = self.step.val();
         }
-        if self.at.q.val().get_bit(12) {
+        if self.at.q.val().get_bit(AHEAD + SCALED) {
             self.ahead.d.next = self.step.val() + (self.step.val() << 1);
         }
-        if self.at.q.val().get_bit(11) || self.at.q.val().get_bit(13) {
+        if self.at.q.val().get_bit(OLD_HALF + SCALED) || self.at.q.val().get_bit(NEW_HALF + SCALED)
+        {
             self.tracked.d.next =
                 self.tracked.q.val() + self.scaled.shifted.val().get_bits::<50>(0);
         }
@@ -134,12 +179,12 @@ impl Logic for Tracker {
             self.second.d.next = 0.into();
             self.first.d.next = 0.into();
             self.velocity.d.next = 0.into();
-            self.tracked.d.next = bit_cast::<50, 22>(self.sampled.q.val()) << 28;
+            self.tracked.d.next = bit_cast::<50, 22>(self.sampled.q.val()) << ANGLE_FRACTION;
         }
 
         self.angle.next = self.tracked.q.val();
         self.speed.next = self.velocity.q.val();
         self.speed_change.next = self.change.q.val();
-        self.finished.next = self.at.q.val().get_bit(14);
+        self.finished.next = self.at.q.val().get_bit(DONE);
     }
 }

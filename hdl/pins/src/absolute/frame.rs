@@ -5,6 +5,11 @@ use truefeed_hdl_blocks::prelude::*;
 
 use super::SerialClock;
 
+const CRC_BITS: usize = 6;
+
+/// x⁶ + x + 1, without its top term.
+const CRC_POLYNOMIAL: usize = 0b11;
+
 packed! {
     /// The `SSI_TRAILER` register.
     pub struct Trailer(24) {
@@ -92,6 +97,7 @@ pub struct Frame {
     crc_with_bit: Signal<Local, Bits<6>>,
 }
 
+#[fold_constants]
 impl Logic for Frame {
     #[hdl_gen]
     fn update(&mut self) {
@@ -110,8 +116,8 @@ impl Logic for Frame {
             self.countdown.d.next = bit_cast::<13, 12>(self.half_period.val()) << 1;
         }
         self.crc_with_bit.next = self.crc.q.val() << 1;
-        if self.crc.q.val().get_bit(5) ^ self.data.val() {
-            self.crc_with_bit.next = (self.crc.q.val() << 1) ^ 3;
+        if self.crc.q.val().get_bit(CRC_BITS - 1) ^ self.data.val() {
+            self.crc_with_bit.next = (self.crc.q.val() << 1) ^ CRC_POLYNOMIAL;
         }
 
         self.alarmed.d.next = (self.status.q.val() & self.trailer.val().error_high).any()
@@ -225,13 +231,13 @@ impl Logic for Frame {
             Field::WarningBit => {
                 if self.strobe.val() {
                     self.crc.d.next = self.crc_with_bit.val();
-                    self.left.d.next = 6.into();
+                    self.left.d.next = CRC_BITS.into();
                     self.field.d.next = Field::Check;
                 }
             }
             Field::Check => {
                 if self.strobe.val() {
-                    if self.crc.q.val().get_bit(5) == self.data.val() {
+                    if self.crc.q.val().get_bit(CRC_BITS - 1) == self.data.val() {
                         self.flawed.d.next = true;
                     }
                     self.crc.d.next = self.crc.q.val() << 1;

@@ -2,13 +2,22 @@
 
 use truefeed_hdl_blocks::prelude::*;
 
-use super::DacTiming;
+use super::{DacTiming, FRAME_BITS};
 
 const FULL_RESET: u64 = 0x0F_0000;
 /// Straight binary on ±10 V from the internal reference, with thermal shutdown. Power-up and CLEAR
 /// give midscale, which is 0 V.
 const CONTROL: u64 = 0x04_0268;
 const WRITE_AND_UPDATE: u64 = 0x03_0000;
+
+const CODE_BITS: usize = 16;
+const CODE_AT: usize = EFFORT_BITS - CODE_BITS;
+
+/// The code of 0 V. To turn its bit over makes offset binary of two's complement.
+const MIDSCALE: usize = 1 << (CODE_BITS - 1);
+
+/// The one code that must not be rounded up.
+const HIGHEST: usize = MIDSCALE - 1;
 
 #[derive(Copy, Clone, Debug, PartialEq, LogicState)]
 enum Word {
@@ -77,6 +86,7 @@ impl Default for DacChannel {
     }
 }
 
+#[fold_constants]
 impl Logic for DacChannel {
     #[hdl_gen]
     fn update(&mut self) {
@@ -91,9 +101,11 @@ impl Logic for DacChannel {
             shifter
         );
         self.was_enabled.d.next = self.enable.val();
-        self.code.d.next = self.effort.val().get_bits::<16>(8) ^ 0x8000;
-        if self.effort.val().get_bit(7) & (self.effort.val().get_bits::<16>(8) != 0x7FFF) {
-            self.code.d.next = (self.effort.val().get_bits::<16>(8) ^ 0x8000) + 1;
+        self.code.d.next = self.effort.val().get_bits::<CODE_BITS>(CODE_AT) ^ MIDSCALE;
+        if self.effort.val().get_bit(CODE_AT - 1)
+            & (self.effort.val().get_bits::<CODE_BITS>(CODE_AT) != HIGHEST)
+        {
+            self.code.d.next = (self.effort.val().get_bits::<CODE_BITS>(CODE_AT) ^ MIDSCALE) + 1;
         }
 
         if self.timing.val().load {
@@ -128,7 +140,7 @@ impl Logic for DacChannel {
         }
 
         self.request.next = self.stale.q.val();
-        self.data.next = self.taking_part.q.val() & self.shifter.q.val().get_bit(23);
+        self.data.next = self.taking_part.q.val() & self.shifter.q.val().get_bit(FRAME_BITS - 1);
         self.sync_n.next = !(self.taking_part.q.val() & self.timing.val().framing);
     }
 }

@@ -8,3 +8,5 @@ mod sequencer;
 
 pub use channel::DacChannel;
 pub use sequencer::{DacSequencer, DacTiming};
+
+const FRAME_BITS: usize = 24;

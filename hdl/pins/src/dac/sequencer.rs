@@ -1,6 +1,16 @@
 //! The serial clock that all the DACs share.
 
+use super::FRAME_BITS;
 use truefeed_hdl_blocks::prelude::*;
+
+/// The half periods for which SYNC is low: one before the first bit, and two for each.
+const FRAMING_HALVES: usize = 1 + 2 * FRAME_BITS;
+
+/// Three more are the gap.
+const LAST_HALF: usize = FRAMING_HALVES + 3 - 1;
+
+/// `age` in the first clock of a half period.
+const FIRST_AGE: usize = 2;
 
 /// Where the shared frame stands.
 #[derive(Copy, Clone, Debug, Default, PartialEq, LogicStruct)]
@@ -37,6 +47,7 @@ pub struct DacSequencer {
     now: Signal<Local, DacTiming>,
 }
 
+#[fold_constants]
 impl Logic for DacSequencer {
     #[hdl_gen]
     fn update(&mut self) {
@@ -48,19 +59,19 @@ impl Logic for DacSequencer {
         if !self.busy.q.val() {
             self.busy.d.next = self.request.val();
             self.half.d.next = 0.into();
-            self.age.d.next = 2.into();
+            self.age.d.next = FIRST_AGE.into();
         } else if self.expired.q.val() {
-            self.busy.d.next = self.half.q.val() != 51;
+            self.busy.d.next = self.half.q.val() != LAST_HALF;
             self.half.d.next = self.half.q.val() + 1;
-            self.age.d.next = 2.into();
+            self.age.d.next = FIRST_AGE.into();
         }
 
         self.now.next.load = !self.busy.q.val() & self.request.val();
-        self.now.next.framing = self.busy.q.val() & (self.half.q.val() < 49);
+        self.now.next.framing = self.busy.q.val() & (self.half.q.val() < FRAMING_HALVES);
         self.now.next.shift =
             self.expired.q.val() & !self.half.q.val().get_bit(0) & self.half.q.val().any();
         self.timing.next = self.now.val();
         self.serial_clock.next =
-            self.busy.q.val() & (self.half.q.val() < 49) & self.half.q.val().get_bit(0);
+            self.busy.q.val() & (self.half.q.val() < FRAMING_HALVES) & self.half.q.val().get_bit(0);
     }
 }

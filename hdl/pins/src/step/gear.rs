@@ -2,6 +2,9 @@
 
 use truefeed_hdl_blocks::prelude::*;
 
+const STEP_FRACTION: usize = 31;
+const HALF_STEP: usize = 1 << (STEP_FRACTION - 1);
+
 /// Turns counts into the nearest whole steps. Going back undoes going forward exactly.
 #[derive(LogicBlock, Default)]
 pub struct Gear {
@@ -25,6 +28,7 @@ pub struct Gear {
     was_forward: Delay<Bit, 2>,
 }
 
+#[fold_constants]
 impl Logic for Gear {
     #[hdl_gen]
     fn update(&mut self) {
@@ -35,12 +39,12 @@ impl Logic for Gear {
         } else if self.count.val() {
             self.change.d.next = !self.ratio.val() + 1;
         }
-        self.phase.d.next = (self.phase.q.val() & 0x7FFF_FFFF) + self.change.q.val();
+        self.phase.d.next = (self.phase.q.val() & ones(STEP_FRACTION)) + self.change.q.val();
         if !self.enable.val() {
-            self.phase.d.next = 0x4000_0000.into();
+            self.phase.d.next = HALF_STEP.into();
         }
         self.was_forward.d.next = self.count_forward.val();
-        self.step.next = self.phase.q.val().get_bit(31);
+        self.step.next = self.phase.q.val().get_bit(STEP_FRACTION);
         self.step_forward.next = self.was_forward.q.val();
     }
 }

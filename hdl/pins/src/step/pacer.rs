@@ -45,6 +45,7 @@ pub struct Pacer {
     paced_change: Signal<Local, Bits<32>>,
 }
 
+#[fold_constants]
 impl Logic for Pacer {
     #[hdl_gen]
     fn update(&mut self) {
@@ -52,7 +53,7 @@ impl Logic for Pacer {
             self, clock, stage, paced, distance, left, positive, error, after_step, stepping
         );
         self.error_change.next = self.after_step.q.val();
-        if self.error.q.val().get_bit(31) {
+        if self.error.q.val().is_negative() {
             self.error_change.next = self.distance.q.val();
         }
         self.paced_change.next = !bits::<32>(0);
@@ -66,8 +67,8 @@ impl Logic for Pacer {
                 self.stage.d.next = Stage::Rectify;
             }
             Stage::Rectify => {
-                self.positive.d.next = !self.distance.q.val().get_bit(31);
-                if self.distance.q.val().get_bit(31) {
+                self.positive.d.next = !self.distance.q.val().is_negative();
+                if self.distance.q.val().is_negative() {
                     self.distance.d.next = !self.distance.q.val() + 1;
                 }
                 self.stage.d.next = Stage::Prepare;
@@ -80,10 +81,10 @@ impl Logic for Pacer {
                 self.stage.d.next = Stage::Pace;
             }
             Stage::Pace => {
-                if self.error.q.val().get_bit(31) | self.left.q.val().any() {
+                if self.error.q.val().is_negative() | self.left.q.val().any() {
                     self.error.d.next = self.error.q.val() + self.error_change.val();
                 }
-                if !self.error.q.val().get_bit(31) & self.left.q.val().any() {
+                if !self.error.q.val().is_negative() & self.left.q.val().any() {
                     self.left.d.next = self.left.q.val() - 1;
                     self.stepping.d.next = true;
                     self.paced.d.next = self.paced.q.val() + self.paced_change.val();

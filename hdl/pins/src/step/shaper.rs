@@ -2,6 +2,10 @@
 
 use truefeed_hdl_blocks::prelude::*;
 
+/// `age` in the first clock after a change, and when it has stopped counting.
+const FIRST_AGE: usize = 2;
+const OLDEST: usize = ones(16);
+
 #[derive(Copy, Clone, Debug, PartialEq, LogicState)]
 enum Phase {
     Low,
@@ -57,6 +61,7 @@ pub struct Shaper {
     sent_change: Signal<Local, Bits<32>>,
 }
 
+#[fold_constants]
 impl Logic for Shaper {
     #[hdl_gen]
     fn update(&mut self) {
@@ -72,7 +77,7 @@ impl Logic for Shaper {
         // These lag by a clock, which the pulse's own width covers.
         self.owed.d.next = self.asked.q.val() - self.sent.q.val();
         self.owing.d.next = self.asked.q.val() != self.sent.q.val();
-        self.owed_forward.next = !self.owed.q.val().get_bit(31);
+        self.owed_forward.next = !self.owed.q.val().is_negative();
         self.sent_change.next = !bits::<32>(0);
         if self.owed_forward.val() {
             self.sent_change.next = 1.into();
@@ -105,7 +110,7 @@ impl Logic for Shaper {
             }
             Phase::Turning => {
                 if self.past_setup.q.val() {
-                    self.age.d.next = 0xFFFF.into();
+                    self.age.d.next = OLDEST.into();
                     self.past_low.d.next = true;
                     self.past_hold.d.next = true;
                     self.phase.d.next = Phase::Low;
@@ -119,7 +124,7 @@ impl Logic for Shaper {
             }
         }
         if self.changing.val() {
-            self.age.d.next = 2.into();
+            self.age.d.next = FIRST_AGE.into();
             self.past_high.d.next = false;
             self.past_low.d.next = false;
             self.past_setup.d.next = false;
