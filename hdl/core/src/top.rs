@@ -279,6 +279,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.deflection[Y].next = 0.into();
         self.xy2.next = 0.into();
         self.mirrors_analog.next = false;
+        self.pulses.mirrors.next = false;
         for g in 0..GALVO {
             self.mirrors[g].clock.next = self.clock.val();
             self.mirrors[g].clock_hz.next = self.clock_hz.val();
@@ -300,6 +301,7 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
             self.deflection[Y].next = self.mirrors[g].deflection_y.val();
             self.xy2.next = self.mirrors[g].xy2.val();
             self.mirrors_analog.next = self.mirrors[g].analog.val();
+            self.pulses.mirrors.next = self.mirrors[g].enabled.val();
             if self.mirrors[g].blocking.val() {
                 self.path.proceed.next = false;
             }
@@ -326,6 +328,8 @@ impl<const AXES: usize, const GALVO: usize> Logic for Core<AXES, GALVO> {
         self.pulses.scaling.next = self.path.scaling.val();
         self.pulses.slot.next = self.path.slot.val();
         self.pulses.set_point.next = self.path.set_point.val();
+        self.pulses.force_axis.next = self.feed_forward.force_axis.val();
+        self.pulses.planned_force.next = self.path.planned_force.val();
         self.pulses.report.next = self.report.val();
         self.digital_pins.next = self.pulses.digital.val();
 

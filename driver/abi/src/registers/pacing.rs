@@ -12,6 +12,9 @@ pub const LARGEST_DIVISOR: u32 = 1 << 12;
 /// The fraction bits of [`PULSE_SCALE`].
 pub const SCALE_FRACTION_BITS: i32 = 20;
 
+/// With a galvo, X's planned force times two to this power is added to X and Y's [`PULSE_SCALE`].
+pub const TRIM_BITS: i32 = 27;
+
 /// [`PULSE_SPACING`] counts in two to this power.
 pub const SPACING_UNIT_LOG2: i32 = 14;
 

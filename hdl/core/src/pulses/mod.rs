@@ -28,6 +28,10 @@ pub struct Pulses<const GALVO: usize> {
     pub scaling: Signal<In, Context>,
     pub slot: Signal<In, Slot>,
     pub set_point: Signal<In, Bits<64>>,
+    /// X and Y are mirrors. They need no planned force, so X's says how a lens stretches the path.
+    pub mirrors: Signal<In, Bit>,
+    pub force_axis: Signal<In, Bits<3>>,
+    pub planned_force: Signal<In, Bits<24>>,
     /// The beam, and the digital outputs as the records have them.
     pub report: Signal<In, Report>,
     /// Some output carries pulses.
@@ -43,17 +47,20 @@ pub struct Pulses<const GALVO: usize> {
     lags: [lag::Lag; GALVO],
     trigger: trigger::Trigger,
     adrift: DFF<Bit>,
+    trim: DFF<Bits<24>>,
     allowed: DFF<Bit>,
     lit: DFF<Bit>,
     used: DFF<Bit>,
     pins: DFF<Bits<8>>,
 }
 
+#[fold_constants]
 impl<const GALVO: usize> Logic for Pulses<GALVO> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, setting, bus, odometer, trigger);
         clock!(self, clock, adrift, allowed, lit, used, pins);
+        dff_setup!(self, clock, trim);
         self.bus.d.next = self.write.val();
         self.setting.write.next = self.bus.q.val();
         self.mode.next = self.setting.value.val().into();
@@ -62,6 +69,11 @@ impl<const GALVO: usize> Logic for Pulses<GALVO> {
             !self.state.val().armed || (self.scaling.val().live && self.scaling.val().jump);
         self.allowed.d.next = self.state.val().armed && !self.state.val().faulted;
         self.lit.d.next = self.report.val().spindle && self.report.val().power.any();
+        if !self.mirrors.val() {
+            self.trim.d.next = 0.into();
+        } else if self.force_axis.val() == X {
+            self.trim.d.next = self.planned_force.val();
+        }
 
         self.odometer.write.next = self.bus.q.val();
         self.odometer.slot.next = self.slot.val();
@@ -70,6 +82,7 @@ impl<const GALVO: usize> Logic for Pulses<GALVO> {
             .val()
             .get_bits::<{ Multiplier::FACTOR_BITS }>(0);
         self.odometer.adrift.next = self.adrift.q.val();
+        self.odometer.trim.next = self.trim.q.val();
         self.trigger.write.next = self.bus.q.val();
         self.trigger.stretch.next = self.odometer.stretch.val();
         for g in 0..GALVO {

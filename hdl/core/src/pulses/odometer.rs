@@ -12,6 +12,9 @@ pub const ADRIFT_AT: usize = SPEED_BITS;
 /// Where the speed lies in the product of a change and its scale.
 const SPEED_AT: usize = pacing::SCALE_FRACTION_BITS as usize - Multiplier::DROPPED_BITS;
 
+/// From the fraction bits of a planned force to a scale's units.
+const TRIM_LEFT: usize = pacing::TRIM_BITS as usize - EFFORT_FRACTION;
+
 /// Takes differences of positions, not velocities, so that no error adds up along the path.
 ///
 /// The length is `|(|(x, y)|, z)|`. Each of the two is within 0.04% of its `GROWTH`, and rounding
@@ -36,6 +39,8 @@ pub struct Odometer {
     pub position: Signal<In, Bits<35>>,
     /// The command is not on a path: it jumps, or follows the encoders.
     pub adrift: Signal<In, Bit>,
+    /// Is added to X and Y's scales. Signed, with 23 fraction bits.
+    pub trim: Signal<In, Bits<24>>,
     /// The speed in 26 bits, or bit 26 alone if the command was adrift.
     pub stretch: Signal<Out, Bits<27>>,
     /// The first clock of a new `stretch`.
@@ -46,6 +51,7 @@ pub struct Odometer {
     now: DFF<Bits<35>>,
     previous: LutRam<35, 3>,
     change: DFF<Bits<35>>,
+    addend: DFF<Bits<24>>,
     multiplier: Multiplier,
     scaled: Delay<Slot, { 1 + Multiplier::LATENCY }>,
     first: DFF<Bits<28>>,
@@ -66,7 +72,7 @@ impl Logic for Odometer {
         clock!(
             self, clock, scales, taken, now, previous, change, multiplier
         );
-        clock!(self, clock, scaled, starting, polar, is_fresh);
+        clock!(self, clock, addend, scaled, starting, polar, is_fresh);
         dff_setup!(self, clock, first, second, upright);
         dff_setup!(self, clock, in_plane, was_adrift, result);
         self.taken.d.next = self.slot.val();
@@ -81,8 +87,13 @@ impl Logic for Odometer {
         self.change.d.next = self.now.q.val() - self.previous.read_data.val();
         self.scales.write.next = self.write.val();
         self.scales.slot.next = self.taken.q.val();
+        self.addend.d.next = 0.into();
+        if self.taken.q.val().axis <= Y {
+            self.addend.d.next = self.trim.val();
+        }
         self.multiplier.a.next = self.change.q.val();
-        self.multiplier.b.next = bit_cast::<35, 32>(self.scales.value.val());
+        self.multiplier.b.next = bit_cast::<35, 32>(self.scales.value.val())
+            + (bits_widen::<35, _>(signed_cast(self.addend.q.val())) << TRIM_LEFT);
         self.scaled.d.next = self.taken.q.val();
 
         self.starting.d.next = false;
