@@ -1,5 +1,10 @@
 //! Random mills, belts and linear-motor stages with weight, static friction, cogging and noise,
 //! from 1 kHz to 1 MHz. Their files say nothing of any of it.
+//!
+//! Each prints its result as it ends. `SEEDS=213,214 ./dev slow flawed_stages` runs only those.
+
+use std::ops::Range;
+use std::time::Instant;
 
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use truefeed_machine::Machine;
@@ -87,64 +92,72 @@ fn random_case(kind: Kind, rate_hz: f64, seed: u64) -> Case {
     }
 }
 
-/// Tunes each case, prints how that went, and fails with all that fell short.
-async fn campaign(kind: Kind, rates_hz: &[f64], seeds: std::ops::Range<u64>) {
-    let mut shortfalls = Vec::new();
+/// Tunes one case, prints how that went and what it cost, and gives what fell short.
+async fn shortfalls(kind: Kind, rate_hz: f64, seed: u64) -> Vec<String> {
+    let (case, began) = (random_case(kind, rate_hz, seed), Instant::now());
+    let (drive, name) = (case.drive, format!("{kind:?} {seed} at {rate_hz} Hz"));
+    let mut slide = Slide::of_file(case.machine).await;
+    let effort = 0.5 + case.load.abs();
+    let tuning = match slide.tune(&TuneOptions { effort, ..OPTIONS }).await {
+        Ok(tuning) => tuning,
+        Err(error) => return vec![format!("{name}: {error}: {drive:?}")],
+    };
+    let designed = tuning.passed_over.as_ref().unwrap_or(&tuning.after);
+    let judge = TrueLoop::new(&drive, &designed.regulator, slide.card.rate_hz());
+    let [phase_deg, gain_db] = judge.margins();
+    let inertia = drive.peak_acceleration / tuning.plant.peak_acceleration - 1.0;
+    let friction = tuning.friction.coulomb - drive.coulomb_friction;
+    let load = tuning.friction.load - case.load;
+    let [before, after] = [&tuning.before, &tuning.after]
+        .map(|it| (it.trial.as_ref()).map_or(f64::INFINITY, |trial| trial.peak_error));
+    let [low, high, most_effort] = slide.extremes.get();
+    let checks = [
+        ("a loop", tuning.verdict != Verdict::NoLoop),
+        (
+            "stability",
+            [0.5, 1.0, 2.0].iter().all(|&by| judge.is_stable(by)),
+        ),
+        ("margins", phase_deg >= 45.0 && gain_db >= 6.0),
+        ("inertia", inertia.abs() <= 0.05),
+        ("friction", friction.abs() <= 0.005 + case.cogging / 2.0),
+        ("load", load.abs() <= 0.005 + case.cogging / 2.0),
+        ("stiffness", judge.open(case.stiff_hz).norm() > 1.0),
+        ("no worse", after <= before && after.is_finite()),
+        (
+            "bounds",
+            high.max(-low) <= BOUNDS.distance && most_effort <= effort,
+        ),
+    ];
+    println!(
+        "{name}: {:?} phase {phase_deg:.1} gain {gain_db:.1} crossover {:.0?} inertia \
+         {inertia:.4} friction {friction:.4} load {load:.4} modes {} error {before:.2e} to \
+         {after:.2e} in {:.2} s, simulated in {:.1?}",
+        tuning.verdict,
+        designed.margins.and_then(|margins| margins.crossover_hz),
+        tuning.plant.modes.len(),
+        slide.card.bus().rig().time_s,
+        began.elapsed(),
+    );
+    let failed = checks.iter().filter(|(_, holds)| !holds);
+    let plant = &tuning.plant;
+    Vec::from_iter(failed.map(|(what, _)| format!("{name}: {what}: {drive:?} {plant:?}")))
+}
+
+/// The seeds take the rates in turn. It fails once all have run, with all that fell short.
+async fn campaign(kind: Kind, rates_hz: &[f64], seeds: Range<u64>) {
+    let chosen = std::env::var("SEEDS").ok().map(|list| {
+        let seed = |word: &str| word.parse::<u64>().expect("SEEDS is like 213,214");
+        Vec::from_iter(list.split(',').map(seed))
+    });
+    let mut all = Vec::new();
     for (seed, &rate_hz) in seeds.zip(rates_hz.iter().cycle()) {
-        let case = random_case(kind, rate_hz, seed);
-        let (drive, name) = (case.drive, format!("{kind:?} {seed} at {rate_hz} Hz"));
-        let mut slide = Slide::of_file(case.machine).await;
-        let effort = 0.5 + case.load.abs();
-        let tuning = match slide.tune(&TuneOptions { effort, ..OPTIONS }).await {
-            Ok(tuning) => tuning,
-            Err(error) => {
-                shortfalls.push(format!("{name}: {error}: {drive:?}"));
-                continue;
-            }
-        };
-        let designed = tuning.passed_over.as_ref().unwrap_or(&tuning.after);
-        let judge = TrueLoop::new(&drive, &designed.regulator, slide.card.rate_hz());
-        let [phase_deg, gain_db] = judge.margins();
-        let inertia = drive.peak_acceleration / tuning.plant.peak_acceleration - 1.0;
-        let friction = tuning.friction.coulomb - drive.coulomb_friction;
-        let load = tuning.friction.load - case.load;
-        let [before, after] = [&tuning.before, &tuning.after].map(|it| {
-            it.trial
-                .as_ref()
-                .map_or(f64::INFINITY, |trial| trial.peak_error)
-        });
-        let [low, high, most_effort] = slide.extremes.get();
-        println!(
-            "{name}: {:?} phase {phase_deg:.1} gain {gain_db:.1} crossover {:.0?} inertia \
-             {inertia:.4} friction {friction:.4} load {load:.4} modes {} error {before:.2e} to \
-             {after:.2e} in {:.2} s",
-            tuning.verdict,
-            designed.margins.and_then(|margins| margins.crossover_hz),
-            tuning.plant.modes.len(),
-            slide.card.bus().rig().time_s,
-        );
-        let checks = [
-            ("a loop", tuning.verdict != Verdict::NoLoop),
-            (
-                "stability",
-                [0.5, 1.0, 2.0].iter().all(|&by| judge.is_stable(by)),
-            ),
-            ("margins", phase_deg >= 45.0 && gain_db >= 6.0),
-            ("inertia", inertia.abs() <= 0.05),
-            ("friction", friction.abs() <= 0.005 + case.cogging / 2.0),
-            ("load", load.abs() <= 0.005 + case.cogging / 2.0),
-            ("stiffness", judge.open(case.stiff_hz).norm() > 1.0),
-            ("no worse", after <= before && after.is_finite()),
-            (
-                "bounds",
-                high.max(-low) <= BOUNDS.distance && most_effort <= effort,
-            ),
-        ];
-        let failed = checks.iter().filter(|(_, holds)| !holds);
-        let plant = &tuning.plant;
-        shortfalls.extend(failed.map(|(what, _)| format!("{name}: {what}: {drive:?} {plant:?}")));
+        if chosen.as_ref().is_none_or(|chosen| chosen.contains(&seed)) {
+            let found = shortfalls(kind, rate_hz, seed).await;
+            found.iter().for_each(|it| println!("SHORT: {it}"));
+            all.extend(found);
+        }
     }
-    assert!(shortfalls.is_empty(), "{shortfalls:#?}");
+    assert!(all.is_empty(), "{all:#?}");
 }
 
 #[tokio::test]
@@ -164,19 +177,19 @@ async fn a_flawed_stage_gets_a_sound_loop() {
 
 #[tokio::test]
 #[ignore = "slow"]
-async fn slow_more_flawed_mills_get_sound_loops() {
+async fn slow_flawed_mills_get_sound_loops() {
     campaign(Kind::Mill, &[1e3, 2e3, 4e3, 1e3, 4e3, 1e4], 3..27).await;
 }
 
 #[tokio::test]
 #[ignore = "slow"]
-async fn slow_more_flawed_belts_get_sound_loops() {
+async fn slow_flawed_belts_get_sound_loops() {
     campaign(Kind::Belt, &[1e3, 2e3, 4e3], 102..120).await;
 }
 
 #[tokio::test]
 #[ignore = "slow"]
-async fn slow_more_flawed_stages_get_sound_loops() {
+async fn slow_flawed_stages_get_sound_loops() {
     campaign(Kind::Stage, &[1e3, 4e3, 1e4, 2.5e4, 5e4, 1e5], 201..213).await;
 }
 
