@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use serde_json::Value;
-use truefeed_controller::{Controller, Link, Options};
+use truefeed_controller::{Controller, Jog, Link, Options, State};
 use truefeed_driver::{Selection, Signal};
 use truefeed_job::{Job, Program};
 use truefeed_learning::Learned;
@@ -121,8 +121,9 @@ fn least(errors: &[f64]) -> f64 {
     errors.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// The rms error of a run through the library, at this override and with a hold in its middle.
-fn disturbed(work: &Work, is_learned: bool, share: f64) -> f64 {
+/// The rms error of a run through the library, at this override and with a hold in its middle,
+/// from which the operator may jog away.
+fn disturbed(work: &Work, is_learned: bool, share: f64, jogs: bool) -> f64 {
     let machine = Machine::load(&work.machine).unwrap();
     let job = Job::new(Program::open(&work.program).unwrap(), machine.clone()).unwrap();
     let learned = is_learned.then(|| Learned::load(work.learned.as_ref(), &machine).unwrap());
@@ -149,9 +150,17 @@ fn disturbed(work: &Work, is_learned: bool, share: f64) -> f64 {
     let run = controller.run(checked.unwrap());
     let moving = frames.by_ref().filter(|frame| !frame.resting);
     let mut seen = Vec::from_iter(moving.take_while(|frame| frame.rate > 0.0));
-    controller.resume();
-    let rest = frames.filter(|frame| !frame.resting && frame.rate > 0.0);
+    let rest = frames.filter(|frame| !frame.resting && frame.rate > 0.0 && frame.line > 0);
     let rest = std::thread::spawn(|| Vec::from_iter(rest));
+    if jogs {
+        while controller.status().state != State::Held {
+            std::thread::yield_now();
+        }
+        let mut jog = Jog::default();
+        (jog.axes[1], jog.speed) = (Some(-0.5), Some(50.0));
+        controller.jog(jog).wait().unwrap();
+    }
+    controller.resume();
     run.wait().unwrap().ending.unwrap();
     controller.record(Selection::NONE).wait().unwrap();
     let before = seen.len();
@@ -180,8 +189,11 @@ fn a_mill_with_a_wrong_model_follows_ten_times_closer_and_keeps_its_path() {
     let apart = path.iter().zip(&learned_path).map(|(a, b)| (a - b).abs());
     assert!(path.len() == learned_path.len() && apart.fold(0.0, f64::max) < 1e-8);
 
-    let [alone, learned] = [false, true].map(|it| disturbed(&work, it, 0.6));
+    let [alone, learned] = [false, true].map(|it| disturbed(&work, it, 0.6, false));
     assert!(learned < alone / 2.0, "{alone} → {learned}");
+    let [held, jogged] = [false, true].map(|it| disturbed(&work, true, 1.0, it));
+    println!("{held} mm with a hold, and {jogged} mm with a jog away from it");
+    assert!(jogged < 1.5 * held, "{held} → {jogged}");
 }
 
 #[test]

@@ -223,6 +223,10 @@ impl<B: Bus> Station<'_, B> {
         self.at_desk(|desk| desk.status.is_away = false);
         self.feeder.linger(SETTLE_S, Heed::FaultsAndStops).await?;
         let card = &mut *self.feeder.card;
+        if let Some(force) = &running.force {
+            let first = running.trail.pieces().next();
+            force.take_up(first.map_or(running.pushed_s, |it| it.start_s), card)?;
+        }
         if let Some(first) = running.trail.pieces().next() {
             card.take_up(&first.segment);
         }

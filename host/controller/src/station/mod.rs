@@ -1,6 +1,7 @@
 //! What can be done with a machine, and the rules for each.
 
 mod away;
+mod force;
 mod gantry;
 pub mod home;
 pub mod jog;

@@ -6,6 +6,7 @@ use truefeed_gcode::{InputWait, Until};
 use truefeed_machine::Machine;
 use truefeed_path::{Action, Outputs, Segment, Spindle};
 
+use super::force::Force;
 use super::running::Running;
 use super::{Station, require_homed};
 use crate::desk::Phase;
@@ -113,7 +114,9 @@ impl<B: Bus> Station<'_, B> {
                     self.feeder.done_s = running.pushed_s;
                 }
                 Cue::Input(wait) => running.supply.report(self.await_input(wait).await?),
-                Cue::Force(plan) => self.feeder.card.plan_force(plan)?,
+                Cue::Force(plan) => {
+                    running.force = Some(Force::begin(plan, running.pushed_s, self.feeder.card)?);
+                }
                 Cue::Settle(state) => {
                     self.own.memory.keep(state.0, state.1, state.2);
                     if let Some(desk) = self.feeder.attendant.desk() {
@@ -154,6 +157,9 @@ impl<B: Bus> Station<'_, B> {
         (self.on_path(running, |_, turn| Ok(turn.until_idle()))).await?;
         self.feeder.done_s = running.pushed_s;
         running.come_to_rest(self.feeder.attendant);
+        if let Some(force) = &mut running.force {
+            force.come_to_rest(running.pushed_s, self.feeder.card.rate_hz());
+        }
         Ok(())
     }
 

@@ -7,6 +7,7 @@ use truefeed_gcode::Modes;
 use truefeed_machine::Machine;
 use truefeed_path::{Feed, Outputs, Segment, Spindle};
 
+use super::force::Force;
 use super::trail::{Piece, Trail, is_pass};
 use crate::desk::Phase;
 use crate::feeder::{Attendant, Turn};
@@ -27,6 +28,7 @@ pub(super) struct Running {
     /// What has been pushed since. A scanner's is not kept, as it is no path but marks and jumps.
     pub trail: Trail,
     keeps_trail: bool,
+    pub force: Option<Force>,
     is_under_way: bool,
     /// The card has been told that no more follows it.
     pub is_ended: bool,
@@ -51,6 +53,7 @@ impl Running {
             outputs_at_rest: outputs,
             trail: Trail::default(),
             keeps_trail: machine.galvo.is_none(),
+            force: None,
             is_under_way: false,
             is_ended: false,
             creeps_since: None,
