@@ -14,7 +14,7 @@ PCIE_PACKAGES=(
     yosys
 )
 
-## pcie [PYTEST OPTION...]: test the whole card with a root complex, a QEMU guest, sigrok and Yosys
+## pcie [quick] [PYTEST OPTION...]: test the whole card with a root complex, a QEMU guest, sigrok and Yosys
 task_pcie() {
     need_build_tools
     need_packages "${PCIE_PACKAGES[@]}"
@@ -25,5 +25,6 @@ task_pcie() {
     # With the tests, this shares every crate with `./dev test`.
     cargo build --workspace --bins --tests
     target/debug/truefeed-hdl-card target/verilog >/dev/null
+    if [[ ${1:-} == quick ]]; then set -- -m "not slow" "${@:2}"; fi
     "$venv/bin/pytest" tests/pcie "$@"
 }

@@ -1,4 +1,4 @@
-# Builds the bitstream for the Alinx AX7203, in target/ax7203:
+# Builds the bitstream of the AX7203's `mill` pin-out, in target/ax7203:
 #
 #   ./dev verilog
 #   vivado -mode batch -source constraints/ax7203/build.tcl [-tclargs VERILOG_FOLDER OUTPUT_FOLDER]
@@ -6,10 +6,19 @@
 set here [file dirname [file normalize [info script]]]
 lassign [concat $argv [list "" ""]] verilog output
 if {$verilog eq ""} { set verilog $here/../../target/verilog }
-if {$output eq ""} { set output $here/../../target/ax7203 }
 set part xc7a200tfbg484-2
 
-set sources [list $verilog/truefeed_card.sv $verilog/truefeed_guard.sv $here/top.sv]
+if {[info exists is_marker]} {
+    unset is_marker
+    set name ax7203-marker
+    set sources [list $verilog/$name/truefeed_marker.sv $verilog/truefeed_guard.sv $here/marker.sv]
+    set pins $verilog/$name/headers.xdc
+} else {
+    set name ax7203
+    set sources [list $verilog/truefeed_card.sv $verilog/truefeed_guard.sv $here/top.sv]
+    set pins $here/pins.xdc
+}
+if {$output eq ""} { set output $here/../../target/$name }
 foreach source $sources {
     if {![file exists $source]} { error "there is no $source: run ./dev verilog first" }
 }
@@ -56,13 +65,13 @@ synth_ip [get_ips hard_block]
 
 read_verilog -sv $sources
 read_xdc [list $here/clocks.xdc]
-synth_design -top top -part $part -verilog_define SYNTHESIS
+synth_design -top top -part $part -verilog_define SYNTHESIS -include_dirs [list $here [file dirname $pins]]
 
 # The hard block comes placed on another transceiver than the board's lane 0.
 set transceiver [get_cells -hierarchical -filter {REF_NAME == GTPE2_CHANNEL}]
 reset_property LOC $transceiver
 set_property LOC GTPE2_CHANNEL_X0Y5 $transceiver
-read_xdc [list $here/pins.xdc]
+read_xdc [list $here/board.xdc $pins]
 set_property ASYNC_REG TRUE [get_cells -hierarchical -filter {
     IS_SEQUENTIAL && (NAME =~ */metastable_q* || NAME =~ */synchronised_q* || NAME =~ guard/*/stages_*)
 }]

@@ -1,19 +1,4 @@
-# The pins of the Alinx AX7203. docs/wiring.md has them as a table.
-
-# PCIe lane 0, the 200 MHz oscillator and the LEDs
-set_property PACKAGE_PIN F10  [get_ports {pcie_clock_p}]
-set_property PACKAGE_PIN E10  [get_ports {pcie_clock_n}]
-set_property PACKAGE_PIN J20  [get_ports {pcie_reset_n}]
-set_property PACKAGE_PIN D11  [get_ports {pcie_rx_p}]
-set_property PACKAGE_PIN C11  [get_ports {pcie_rx_n}]
-set_property PACKAGE_PIN D5   [get_ports {pcie_tx_p}]
-set_property PACKAGE_PIN C5   [get_ports {pcie_tx_n}]
-set_property PACKAGE_PIN R4   [get_ports {oscillator_p}]
-set_property PACKAGE_PIN T4   [get_ports {oscillator_n}]
-set_property PACKAGE_PIN B13  [get_ports {led_n[0]}]
-set_property PACKAGE_PIN C13  [get_ports {led_n[1]}]
-set_property PACKAGE_PIN D14  [get_ports {led_n[2]}]
-set_property PACKAGE_PIN D15  [get_ports {led_n[3]}]
+# The header pins of the `mill` pin-out. docs/pin-outs.md has them as a table.
 
 # Header J11
 set_property PACKAGE_PIN P16  [get_ports {encoder_a[0]}]
@@ -87,9 +72,6 @@ set_property PACKAGE_PIN P14  [get_ports {mist}]
 set_property PACKAGE_PIN N13  [get_ports {digital}]
 set_property PACKAGE_PIN N14  [get_ports {spindle_encoder[2]}]
 
-set_property IOSTANDARD DIFF_SSTL15 [get_ports {oscillator_p oscillator_n}]
-set_property IOSTANDARD LVCMOS33 [get_ports {pcie_reset_n led_n[*]}]
-
 # An input with nothing on it reads high, which by default stops the machine.
 set inputs [get_ports {encoder_a[*] encoder_b[*] encoder_index[*] limit[*] home[*] drive_fault[*] emergency_stop probe spindle_encoder[*]}]
 set_property IOSTANDARD LVCMOS33 $inputs
@@ -102,10 +84,6 @@ set_property DRIVE 8 $outputs
 # Flip-flops in the pads keep a DAC's clock and SYNC abreast. Its data, on `pulse`, passes a gate.
 set_property IOB TRUE [get_ports {direction[*] dac_clock encoder_clock[*]}]
 
-set_property CFGBVS VCCO [current_design]
-set_property CONFIG_VOLTAGE 3.3 [current_design]
-# A card should be ready 100 ms after power-up, so the bitstream is small and read fast.
-set_property BITSTREAM.GENERAL.COMPRESS TRUE [current_design]
-set_property BITSTREAM.CONFIG.SPI_BUSWIDTH 4 [current_design]
-set_property BITSTREAM.CONFIG.CONFIGRATE 50 [current_design]
-set_property BITSTREAM.CONFIG.SPI_FALL_EDGE YES [current_design]
+# No pin keeps time with a clock of ours. Each input has a synchroniser.
+set_false_path -from $inputs
+set_false_path -to $outputs

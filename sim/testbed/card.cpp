@@ -1,5 +1,5 @@
 // A Verilated card behind a C interface, which src/model.rs loads. -DETHERNET chooses the link,
-// and -DSTAGE adds the pins of that pin-out.
+// and -DSTAGE or -DMARKER adds the pins of that pin-out.
 
 #include <cstring>
 
@@ -13,7 +13,7 @@ using Card = Vtruefeed_ethernet_card;
 #include "Vtruefeed_card.h"
 using Card = Vtruefeed_card;
 #define LINK_PORTS(each)                                                                   \
-    each(reset) each(pin_unclocked) each(pcie_m_axis_rx_tdata)                             \
+    each(reset) each(pcie_m_axis_rx_tdata)                                                 \
     each(pcie_m_axis_rx_tkeep) each(pcie_m_axis_rx_tlast) each(pcie_m_axis_rx_tuser)       \
     each(pcie_m_axis_rx_tvalid) each(pcie_m_axis_rx_tready) each(pcie_s_axis_tx_tdata)     \
     each(pcie_s_axis_tx_tkeep) each(pcie_s_axis_tx_tlast) each(pcie_s_axis_tx_tvalid)      \
@@ -23,12 +23,17 @@ using Card = Vtruefeed_card;
 #endif
 
 #ifdef STAGE
-#define STAGE_PORTS(each)                                                                  \
+#define EXTRA_PORTS(each)                                                                  \
     each(pin_sincos_select_n) each(pin_sincos_clock) each(pin_sincos_command)              \
     each(pin_sincos_sine) each(pin_sincos_cosine) each(pin_fast_dac_select_n)              \
     each(pin_fast_dac_clock) each(pin_fast_dac_clear_n) each(pin_fast_dac_data)
+#elif defined MARKER
+#define EXTRA_PORTS(each)                                                                  \
+    each(pin_xy2) each(pin_adc_select_n) each(pin_adc_clock) each(pin_adc_command)         \
+    each(pin_adc_data) each(pin_galvo_dac_select_n) each(pin_galvo_dac_clock)              \
+    each(pin_galvo_dac_clear_n) each(pin_galvo_dac_data)
 #else
-#define STAGE_PORTS(each)
+#define EXTRA_PORTS(each)
 #endif
 
 #define PORTS(each)                                                                        \
@@ -37,7 +42,7 @@ using Card = Vtruefeed_card;
     each(pin_direction) each(pin_dac_clock) each(pin_limit) each(pin_home)                 \
     each(pin_drive_fault) each(pin_emergency_stop) each(pin_probe) each(pin_power)         \
     each(spindle_on) each(spindle_reverse) each(flood) each(mist) each(digital)           \
-    STAGE_PORTS(each)
+    EXTRA_PORTS(each)
 
 extern "C" {
 

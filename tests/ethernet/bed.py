@@ -1,6 +1,7 @@
 """The Verilated card behind a TAP device, and the real binary that talks to it."""
 
 import fcntl
+import functools
 import json
 import os
 import shlex
@@ -18,13 +19,14 @@ PATIENCE_S = 1800
 # The card counts clocks and knows no seconds, so a slow clock makes long runs quick. Its wire
 # carries a byte a clock, which makes it a hundred times slower than a real one too.
 CLOCK_HZ = 1_000_000
+REAL_CLOCK_HZ = 95_000_000
 
 # X has a servo on PWM, Y one on a DAC, and Z a stepper.
 OUTPUTS = "{ kind = 'pwm', pwm_hz = 4000 }", "{ kind = 'dac' }", "{ kind = 'step' }"
 MOTORS = ("pwm", "quadrature"), ("dac", "quadrature"), ({"step": 1000}, "none")
 
 
-def verilate(source, name, optimise, defines=""):
+def verilate(sources, name, optimise, defines=""):
     """Builds the library that the test bed loads."""
     folder = WORK / name
     folder.mkdir(parents=True, exist_ok=True)
@@ -34,10 +36,20 @@ def verilate(source, name, optimise, defines=""):
         *("--output-split", "0", "-MAKEFLAGS", f"OPT_FAST=-O{optimise}"),
         *("-CFLAGS", f"-fPIC -DETHERNET {defines}"),
         *("-LDFLAGS", "-shared", "-o", "card.so"),
-        *(source, ROOT / "sim" / "testbed" / "card.cpp"),
+        *(*sources, ROOT / "sim" / "testbed" / "card.cpp"),
     ]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return folder / "card.so"
+
+
+@functools.cache
+def verilate_pin_out(name):
+    """The same, for the card with one of its pin-outs."""
+    folder = WORK / name
+    export = [TARGET / "debug" / "truefeed-hdl-card", "--pin-out", name, folder]
+    subprocess.run(export, check=True, stdout=subprocess.DEVNULL)
+    sources = [folder / "truefeed_colorlight.sv", folder / "breakout.sv"]
+    return verilate(sources, name, optimise=1, defines=f"-D{name.upper()}")
 
 
 def ip(line):

@@ -1,13 +1,12 @@
 """The card, and the figures that tests report."""
 
 import pytest
-from bed import Bed, verilate
-from places import VERILOG
+from bed import Bed, verilate_pin_out
 
 
 @pytest.fixture(scope="session")
 def library():
-    return verilate(VERILOG / "truefeed_ethernet_card.sv", "card", optimise=1)
+    return verilate_pin_out("mill")
 
 
 @pytest.fixture

@@ -6,5 +6,4 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-VERILOG = TARGET / "verilog"
 WORK = TARGET / "ethernet"

@@ -132,7 +132,7 @@ def no_repeats():
 
 @pytest.mark.slow
 def test_the_synthesised_netlist_answers_a_ping_and_makes_a_move(tmp_path, no_repeats):
-    library = verilate(NETLIST, "netlist", optimise=0)
+    library = verilate([NETLIST], "netlist", optimise=0)
     with Bed(library, tmp_path, clock_hz=400_000) as bed:
         assert ping(CARD)
         bed.write("part.nc", "G1 X0.2 Z0.2 F600\nM2\n")

@@ -4,14 +4,12 @@ The clock is a hundredth of a real one's, and so is the stage: 5 mm/s at 10 kHz 
 at 1 MHz, and turns the encoder as far in each clock.
 """
 
-import subprocess
 import tomllib
 
 import numpy as np
 import protocol as p
 import pytest
-from bed import Bed, verilate
-from places import TARGET, WORK
+from bed import Bed, verilate_pin_out
 
 pytestmark = pytest.mark.slow
 
@@ -65,21 +63,9 @@ encoder = {{ kind = "ssi", bits = 25, gray = true, clock_hz = 1e5 }}
 """
 
 
-@pytest.fixture(scope="module")
-def library():
-    folder = WORK / "stage"
-    exporter = TARGET / "debug" / "truefeed-hdl-card"
-    subprocess.run([exporter, "--pin-out", "stage", folder], check=True)
-    parts = (folder / name for name in ("truefeed_colorlight.sv", "breakout.sv"))
-    source, text = folder / "card.sv", "".join(part.read_text() for part in parts)
-    if not source.exists() or source.read_text() != text:
-        source.write_text(text)
-    return verilate(source, "stage", optimise=1, defines="-DSTAGE")
-
-
 @pytest.fixture
-def bed(library, tmp_path):
-    with Bed(library, tmp_path, axes=AXES) as bed:
+def bed(tmp_path):
+    with Bed(verilate_pin_out("stage"), tmp_path, axes=AXES) as bed:
         bed.write("machine.toml", MACHINE)
         bed.order("run", seconds=ADC_POWER_UP_S)
         yield bed

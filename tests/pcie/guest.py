@@ -74,7 +74,8 @@ class Process:
 
 
 class Guest:
-    def __init__(self, images, has_iommu, shares_group=False):
+    def __init__(self, images, has_iommu, shares_group=False, library=None):
+        self.library = library or images.library
         self.images, self.has_iommu = images, has_iommu
         self.neighbour = NEIGHBOUR if shares_group else ""
 
@@ -96,7 +97,7 @@ class Guest:
 
     def boot(self):
         ours, theirs = zip(socket.socketpair(), socket.socketpair())
-        testbed = [TARGET / "debug" / "truefeed-testbed", self.images.library]
+        testbed = [TARGET / "debug" / "truefeed-testbed", self.library]
         self.testbed = Process(testbed + [str(end.fileno()) for end in ours], ours)
         iommu = "-device intel-iommu,intremap=off" if self.has_iommu else ""
         proxy, qtest = (end.fileno() for end in theirs)
@@ -124,9 +125,10 @@ class Guest:
         return text
 
     def write(self, name, text):
-        self.shell(
-            f"echo {base64.b64encode(text.encode()).decode()} | base64 -d >{name}"
-        )
+        # The terminal takes lines of under 4096 characters.
+        packed = base64.b64encode(gzip.compress(text.encode())).decode()
+        assert len(packed) < 4000
+        self.shell(f"echo {packed} | base64 -d | gunzip >{name}")
 
     def read(self, name):
         packed = base64.b64decode(self.shell(f"gzip <{name} | base64"))

@@ -1,12 +1,13 @@
 """Builds what a guest needs: Debian's kernel, an initramfs and the Verilated card."""
 
+import functools
 import lzma
 import re
 import shutil
 import subprocess
 from pathlib import Path
 
-from places import HERE, ROOT, TARGET, VERILOG, WORK
+from places import HERE, MARKER, ROOT, TARGET, VERILOG, WORK
 
 ACCOUNTS = {
     "passwd": "root:x:0:0::/:/bin/sh\n"
@@ -22,19 +23,28 @@ def call(*command, **options):
 
 class Images:
     def __init__(self):
-        self.library = verilate()
         self.kernel = fetch_kernel()
         self.initramfs = pack_initramfs(self.kernel.parent)
 
+    @functools.cached_property
+    def library(self):
+        return verilate("model", [VERILOG / "truefeed_card.sv"])
 
-def verilate():
-    folder = WORK / "model"
+
+def verilate_marker():
+    sources = [MARKER / "truefeed_marker.sv", MARKER / "breakout.sv"]
+    return verilate("marker", sources, "-DMARKER")
+
+
+def verilate(name, sources, defines=""):
+    folder = WORK / name
     folder.mkdir(parents=True, exist_ok=True)
     call(
         *("verilator", "--cc", "--exe", "--build", "-O3", "--Mdir", folder),
         *("-Wno-UNOPTFLAT", "--output-split", "0", "-MAKEFLAGS", "OPT_FAST=-O1"),
-        *("-CFLAGS", "-fPIC", "-LDFLAGS", "-shared", "-o", "card.so"),
-        *(VERILOG / "truefeed_card.sv", ROOT / "sim" / "testbed" / "card.cpp"),
+        *("-CFLAGS", f"-fPIC {defines}", "-LDFLAGS", "-shared", "-o", "card.so"),
+        *("--top-module", "truefeed_card", *sources),
+        ROOT / "sim" / "testbed" / "card.cpp",
     )
     return folder / "card.so"
 

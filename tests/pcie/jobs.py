@@ -9,6 +9,8 @@ from guest import ADDRESS
 # The card counts clocks and knows no seconds, so a slow clock makes long runs quick.
 SLOW_CLOCK_HZ = 1_000_000
 REAL_CLOCK_HZ = 125_000_000
+# Acknowledgements and credits are not modelled, so a fifth of the lane is left for them.
+USABLE_BYTES_S = 0.8 * 500e6
 RUN = f"run part.nc --machine machine.toml --device {ADDRESS}"
 
 

@@ -9,6 +9,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 VERILOG = TARGET / "verilog"
+MARKER = VERILOG / "ax7203-marker"
 WORK = TARGET / "pcie"
 
 

@@ -2,13 +2,10 @@
 
 import pytest
 from guest import ADDRESS
-from jobs import REAL_CLOCK_HZ, STEPS, prepare
+from jobs import REAL_CLOCK_HZ, STEPS, USABLE_BYTES_S, prepare
 
 pytestmark = pytest.mark.guest
 
-LANE_BYTES_S = 500e6
-# Acknowledgements and credits are not modelled, so a fifth of the lane is left for them.
-USABLE_BYTES_S = 0.8 * LANE_BYTES_S
 LARGEST_RECORD_WORDS = 40
 
 

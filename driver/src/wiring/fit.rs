@@ -1,9 +1,8 @@
 //! Whether a machine fits the pin-out that a card was built with.
 
-use truefeed_abi::pin_out::{self, PinOut, Signal};
+use truefeed_abi::pin_out::{AX7203_MILL, Board, PinOut, Signal};
 use truefeed_path::AXIS_NAMES;
 
-use super::timing::ADC_CLOCKS;
 use super::{AxisWiring, Encoder, Output, Sense};
 use crate::galvo::GalvoSetup;
 use crate::{Error, Setup};
@@ -11,25 +10,33 @@ use crate::{Error, Setup};
 /// The 16 bits of the mirrors' ADC, less 1% in which it can still see a mirror pass the field's edge.
 const FARTHEST_COUNT: f64 = 32_440.0;
 
-/// The pin-out that the `PIN_OUT` register names, if the card has a choice of them.
-pub(crate) fn pin_out_of(number: u32) -> Result<Option<&'static PinOut>, Error> {
-    match PinOut::numbered(number) {
-        None if number != 0 => Err(Error::Setup(format!(
+/// The pin-out that the `PIN_OUT` register names.
+pub(crate) fn pin_out_of(number: u32) -> Result<&'static PinOut, Error> {
+    PinOut::numbered(number).ok_or_else(|| {
+        Error::Setup(format!(
             "the card has pin-out {number}, which this driver does not know; use the truefeed \
              that its bitstream was built from"
-        ))),
-        known => Ok(known),
-    }
+        ))
+    })
 }
 
 /// Refuses a set-up that needs a pin which `pin_out` lacks, or more than its converters can do.
 pub(crate) fn check_fit(setup: &Setup, pin_out: &PinOut, clock_hz: u32) -> Result<(), Error> {
     let needs = needs(setup);
-    let lacking = |pin_out: &PinOut| needs.iter().find(|need| pin_out.find(need.1).is_none());
-    if let Some((user, signal)) = lacking(pin_out) {
-        let cure = match pin_out::ALL.iter().find(|other| lacking(other).is_none()) {
-            Some(other) => format!("load the bitstream of `./dev bitstream {}`", other.name),
-            None => "no pin-out fits this machine, so see docs/pin-outs.md".into(),
+    let lacking = |pin_out, on_c| needs.iter().find(|need| !has(pin_out, on_c, need.1));
+    if let Some((user, signal)) = lacking(pin_out, setup.wiring.digital_on_c) {
+        let fitting = |board: Board| {
+            let mut others = board.pin_outs().iter().copied();
+            others.find(|&other| lacking(other, false).is_none())
+        };
+        let cure = if lacking(pin_out, true).is_none() && setup.axes[5].is_none() {
+            "put `digital_on_c = true` under [pins], and wire it as docs/wiring.md shows".into()
+        } else if let Some(other) = fitting(pin_out.board) {
+            format!("load the bitstream of `{}`", build_command(other))
+        } else if fitting(Board::Colorlight).is_some() {
+            "see docs/pin-outs.md for the pins that it has, or use a Colorlight i9".into()
+        } else {
+            "no pin-out fits this machine, so see docs/pin-outs.md".into()
         };
         return Err(Error::Setup(format!(
             "{user} needs the pin {signal}, which the card's `{}` pin-out lacks; {cure}",
@@ -37,34 +44,25 @@ pub(crate) fn check_fit(setup: &Setup, pin_out: &PinOut, clock_hz: u32) -> Resul
         )));
     }
     match setup.galvo {
-        Some(galvo) if galvo.head.is_none() => check_converters(&galvo, setup.rate_hz, clock_hz),
+        Some(galvo) if galvo.head.is_none() => {
+            check_converters(&galvo, setup.rate_hz, clock_hz, pin_out.board)
+        }
         _ => Ok(()),
     }
 }
 
-/// The same for the AX7203, whose pins are fixed but for those of axis C.
-pub(crate) fn check_fixed_fit(setup: &Setup) -> Result<(), Error> {
-    use Signal::*;
-    let has = |signal: Signal, digital_on_c: bool| match signal {
-        DigitalOut(0) => true,
-        DigitalOut(1..=2) | DigitalIn(0..=4) => digital_on_c,
-        DigitalOut(_) | DigitalIn(_) => false,
-        _ => pin_out::MILL.find(signal).is_some(),
-    };
-    let needs = needs(setup);
-    let lacking = |digital_on_c| needs.iter().find(|need| !has(need.1, digital_on_c));
-    let Some((user, signal)) = lacking(setup.wiring.digital_on_c) else {
-        return Ok(());
-    };
-    let cure = match lacking(true) {
-        None if setup.axes[5].is_none() => {
-            "put `digital_on_c = true` under [pins], and wire it as docs/wiring.md shows"
-        }
-        _ => "see docs/wiring.md for the pins that it has, or use a Colorlight i9",
-    };
-    Err(Error::Setup(format!(
-        "{user} needs the pin {signal}, which this board lacks; {cure}"
-    )))
+/// On the AX7203's mill, the host may take the pins of axis C.
+fn has(pin_out: &PinOut, digital_on_c: bool, signal: Signal) -> bool {
+    let is_on_c = matches!(signal, Signal::DigitalOut(1..=2) | Signal::DigitalIn(0..=4));
+    pin_out.find(signal).is_some() || (*pin_out == AX7203_MILL && digital_on_c && is_on_c)
+}
+
+fn build_command(pin_out: &PinOut) -> String {
+    match (pin_out.board, pin_out.has_galvo()) {
+        (Board::Ax7203, true) => "vivado -mode batch -source constraints/ax7203/marker.tcl".into(),
+        (Board::Ax7203, false) => "vivado -mode batch -source constraints/ax7203/build.tcl".into(),
+        _ => format!("./dev bitstream {}", pin_out.name),
+    }
 }
 
 /// Each pin that the set-up uses, with what uses it.
@@ -127,9 +125,14 @@ fn wired<const N: usize>(switches: [(Sense, Signal); N]) -> impl Iterator<Item =
     switches.filter_map(|(sense, signal)| (sense != Sense::Ignored).then_some(signal))
 }
 
-fn check_converters(galvo: &GalvoSetup, rate_hz: f64, clock_hz: u32) -> Result<(), Error> {
-    if (f64::from(clock_hz) / rate_hz).round() < f64::from(ADC_CLOCKS) {
-        let most = clock_hz / ADC_CLOCKS;
+fn check_converters(
+    galvo: &GalvoSetup,
+    rate_hz: f64,
+    clock_hz: u32,
+    board: Board,
+) -> Result<(), Error> {
+    if (f64::from(clock_hz) / rate_hz).round() < f64::from(board.converter_clocks()) {
+        let most = clock_hz / board.converter_clocks();
         return Err(Error::Setup(format!(
             "the galvo's ADC cannot sample at {rate_hz} Hz; choose a rate of at most {most} Hz"
         )));
@@ -151,7 +154,7 @@ mod tests {
     use super::*;
     use crate::AxisSetup;
     use crate::galvo::Head;
-    use truefeed_abi::pin_out::{MARKER, MILL, STAGE};
+    use truefeed_abi::pin_out::{AX7203_MARKER, MARKER, MILL, STAGE};
 
     fn machine(axes: &[usize]) -> Setup {
         let mut axis = AxisSetup::new(1000.0, 100.0, 1e3, 1e5);
@@ -168,7 +171,11 @@ mod tests {
     }
 
     fn verdict(setup: &Setup, pin_out: &PinOut) -> String {
-        check_fit(setup, pin_out, 100_000_000).map_or_else(|e| e.to_string(), |()| "fits".into())
+        let clock_hz = match pin_out.board {
+            Board::Ax7203 => 125_000_000,
+            _ => 100_000_000,
+        };
+        check_fit(setup, pin_out, clock_hz).map_or_else(|e| e.to_string(), |()| "fits".into())
     }
 
     #[test]
@@ -215,6 +222,18 @@ mod tests {
     }
 
     #[test]
+    fn the_ax7203s_marker_has_a_galvo_and_slower_converters_but_no_axis_c() {
+        let mut setup = marker(500.0);
+        assert!(verdict(&setup, &AX7203_MARKER).ends_with("use a Colorlight i9"));
+        setup.axes[5] = None;
+        assert_eq!(verdict(&setup, &AX7203_MARKER), "fits");
+        assert!(verdict(&setup, &AX7203_MILL).ends_with("constraints/ax7203/marker.tcl`"));
+        assert!(verdict(&machine(&[0]), &AX7203_MARKER).ends_with("ax7203/build.tcl`"));
+        setup.rate_hz = 1.19e6;
+        assert!(verdict(&setup, &AX7203_MARKER).ends_with("at most 1179245 Hz"));
+    }
+
+    #[test]
     fn only_the_stages_x_and_y_take_sin_cos_encoders_and_fast_dacs() {
         let scaled = |axes: &[usize]| {
             let mut setup = machine(axes);
@@ -233,12 +252,12 @@ mod tests {
         assert!(verdict(&scaled(&[0, 1]), &MILL).ends_with("`./dev bitstream stage`"));
         assert!(verdict(&scaled(&[2]), &STAGE).contains("no pin-out fits"));
         assert!(verdict(&machine(&[4]), &STAGE).ends_with("`./dev bitstream mill`"));
-        assert!(check_fixed_fit(&scaled(&[0])).is_err());
+        assert!(verdict(&scaled(&[0]), &AX7203_MILL).ends_with("use a Colorlight i9"));
     }
 
     #[test]
     fn every_pin_out_has_the_brakes_and_the_panel_and_the_ax7203_takes_them_from_axis_c() {
-        let fixed = |setup: &Setup| check_fixed_fit(setup).map_err(|error| error.to_string());
+        let fixed = |setup: &Setup| verdict(setup, &AX7203_MILL);
         let with = |axes: &[usize], output, pin| {
             let mut setup = machine(axes);
             setup.axes[2].as_mut().unwrap().brake = Some(crate::Brake::new(output));
@@ -248,25 +267,25 @@ mod tests {
             });
             setup
         };
-        for pin_out in pin_out::ALL {
+        for pin_out in Board::Colorlight.pin_outs() {
             assert_eq!(verdict(&with(&[2], 7, 7), pin_out), "fits");
         }
         let mut setup = with(&[2], 2, 4);
-        assert!(fixed(&setup).unwrap_err().contains(
-            "the brake of axis Z needs the pin digital[2], which this board lacks; \
+        assert!(fixed(&setup).contains(
+            "the brake of axis Z needs the pin digital[2], which the card's `mill` pin-out lacks; \
              put `digital_on_c = true`"
         ));
         setup.wiring.digital_on_c = true;
-        assert_eq!(fixed(&setup), Ok(()));
-        for setup in [with(&[2], 3, 0), with(&[2], 0, 5), with(&[2, 5], 0, 0)] {
-            assert!(fixed(&setup).unwrap_err().ends_with("use a Colorlight i9"));
+        assert_eq!(fixed(&setup), "fits");
+        for setup in [with(&[0, 2], 3, 0), with(&[2], 0, 5), with(&[2, 5], 0, 0)] {
+            assert!(fixed(&setup).ends_with("use a Colorlight i9"));
         }
     }
 
     #[test]
     fn a_pin_out_from_a_later_gateware_is_refused() {
-        assert_eq!(pin_out_of(0).unwrap(), None);
-        assert_eq!(pin_out_of(2).unwrap(), Some(&MARKER));
+        assert_eq!(pin_out_of(0).unwrap(), &AX7203_MILL);
+        assert_eq!(pin_out_of(2).unwrap(), &MARKER);
         assert!(pin_out_of(99).is_err());
     }
 }

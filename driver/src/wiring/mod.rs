@@ -11,7 +11,7 @@ mod sincos;
 mod timing;
 
 pub use feedback::{Parity, SsiTrailer};
-pub(crate) use fit::{check_fit, check_fixed_fit, pin_out_of};
+pub(crate) use fit::{check_fit, pin_out_of};
 pub use pin_test::{PinFlaw, PinTest};
 pub use pulses::Pulses;
 pub use registers::PinRegisters;

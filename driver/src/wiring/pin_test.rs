@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use truefeed_abi::pin_out::{Pin, PinOut};
+use truefeed_abi::pin_out::{AX7203_MILL, Pin, PinOut};
 use truefeed_abi::registers::header::{self, pin_test};
 use truefeed_abi::registers::status::{STATE, state};
 
@@ -40,9 +40,12 @@ impl<B: Bus> PinTest<B> {
     /// Checks that the card on `bus` has a pin test.
     pub fn open(mut bus: B) -> Result<Self, Error> {
         Info::read(&mut bus)?;
-        let lacking = "this card has no pin test; only a Colorlight i9 has one";
         let pin_out = pin_out_of(bus.read(header::PIN_OUT.offset)?)?;
-        let pin_out = pin_out.ok_or_else(|| Error::Setup(lacking.into()))?;
+        if *pin_out == AX7203_MILL {
+            let cause = "this card has no pin test; a Colorlight i9 has one, and so has an AX7203 \
+                         with the `marker` pin-out";
+            return Err(Error::Setup(cause.into()));
+        }
         Ok(Self { bus, pin_out })
     }
 

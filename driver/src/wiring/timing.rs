@@ -1,5 +1,6 @@
 //! Seconds to clocks, and how a refusal is worded.
 
+use truefeed_abi::pin_out::Board;
 use truefeed_abi::registers::pacing::LARGEST_DIVISOR;
 
 use super::WiringError;
@@ -7,8 +8,8 @@ use super::WiringError;
 /// Keeps a time that is a whole number of clocks from being rounded to the next.
 const SLACK: f64 = 1e-6;
 
-/// The clocks that an AD7380 takes from sampling to its last bit.
-pub const ADC_CLOCKS: u32 = 83;
+/// The clocks that a stage's AD7380 takes from sampling to its last bit.
+pub const ADC_CLOCKS: u32 = Board::Colorlight.converter_clocks();
 
 /// The card's clock and tick, and the table whose keys are being converted.
 pub struct Timing {

@@ -67,13 +67,14 @@ impl Logic for Card {
         self.motion.shutdown.next = self.shutdown.val();
         self.motion.clock_hz.next = self.clock_hz.val();
 
-        self.motion.cycle.next = self.endpoint.cycle.val();
-        self.motion.strobe.next = self.endpoint.strobe.val();
-        self.motion.writes.next = self.endpoint.write.val();
-        self.motion.address.next = self.endpoint.address.val();
-        self.motion.write_data.next = self.endpoint.write_data.val();
-        self.endpoint.ack.next = self.motion.ack.val();
-        self.endpoint.read_data.next = self.motion.read_data.val();
+        self.motion.bus.cycle.next = self.endpoint.cycle.val();
+        self.motion.bus.strobe.next = self.endpoint.strobe.val();
+        self.motion.bus.writes.next = self.endpoint.write.val();
+        self.motion.bus.address.next = self.endpoint.address.val();
+        self.motion.bus.write_data.next = self.endpoint.write_data.val();
+        self.endpoint.ack.next = self.motion.bus.ack.val();
+        self.endpoint.read_data.next = self.motion.bus.read_data.val();
+        self.motion.board_data.next = 0.into();
 
         self.endpoint.telemetry_data.next = self.motion.stream_word.val();
         self.endpoint.telemetry_valid.next = self.motion.stream_valid.val();

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs, io};
 
-use truefeed_abi::pin_out::{self, PinOut};
+use truefeed_abi::pin_out::{Board, PinOut};
 use truefeed_abi::registers::{self, link};
 use truefeed_abi::{AXES, map};
 use truefeed_hdl_blocks::{prelude::Block, verilog};
 use truefeed_hdl_card::colorlight::files;
-use truefeed_hdl_card::{Card, Guard};
+use truefeed_hdl_card::{Card, Guard, ax7203, page};
 use truefeed_hdl_core::Core;
 use truefeed_hdl_pcie::Endpoint;
 use truefeed_hdl_pins::Pins;
@@ -34,7 +34,7 @@ fn main() -> ExitCode {
 fn run(arguments: &[PathBuf]) -> Result<(), String> {
     let (written, folder) = match arguments {
         [option] if option == "--pin-outs" => {
-            print!("{}", files::page());
+            print!("{}", page());
             return Ok(());
         }
         [option, name, folder] if option == "--pin-out" => {
@@ -47,9 +47,10 @@ fn run(arguments: &[PathBuf]) -> Result<(), String> {
 }
 
 fn named(name: &Path) -> Result<&'static PinOut, String> {
-    let found = pin_out::ALL.iter().find(|each| name == each.name);
+    let pin_outs = Board::Colorlight.pin_outs();
+    let found = pin_outs.iter().find(|each| name == each.name);
     found.copied().ok_or_else(|| {
-        let choices = pin_out::ALL.iter();
+        let choices = pin_outs.iter();
         let choices = choices.map(|each| format!("\n  {:8}{}", each.name, each.about));
         let (name, choices) = (name.display(), choices.collect::<String>());
         format!("error: there is no pin-out '{name}'; choose one of these:{choices}")
@@ -76,9 +77,17 @@ fn export(folder: &Path) -> io::Result<()> {
     module(folder, "truefeed_galvo_core", Core::<AXES, 1>::default())?;
     module(folder, "truefeed_endpoint", Endpoint::default())?;
     module(folder, "truefeed_pins", Pins::<AXES>::default())?;
-    let mill = files::card(&pin_out::MILL) + &files::breakout(&pin_out::MILL);
-    write(&folder.join("truefeed_ethernet_card.sv"), &mill)?;
-    write(&folder.join("truefeed_registers.h"), &header())
+    write(&folder.join("truefeed_registers.h"), &header())?;
+    export_marker(&folder.join("ax7203-marker"))
+}
+
+fn export_marker(folder: &Path) -> io::Result<()> {
+    use ax7203::files;
+    fs::create_dir_all(folder)?;
+    write(&folder.join("truefeed_marker.sv"), &files::card())?;
+    write(&folder.join("breakout.sv"), &files::breakout())?;
+    write(&folder.join("headers.xdc"), &files::constraints())?;
+    write(&folder.join("headers.svh"), &files::definitions())
 }
 
 fn module(folder: &Path, name: &str, block: impl Block) -> io::Result<()> {

@@ -10,14 +10,9 @@ use truefeed_hdl_pins::{Connector, Pins, READ_CLOCKS};
 /// The core answers this many clocks after a request.
 const ANSWER_CLOCKS: usize = 6;
 
-/// A pipelined Wishbone slave that acknowledges every address. With `GALVO` at 1, X and Y can only
-/// be mirrors. With `STAGE` at 1 they have a stage's converters, and there is no B or C.
-#[derive(LogicBlock)]
-pub struct Motion<const GALVO: usize, const STAGE: usize> {
-    pub clock: Signal<In, Clock>,
-    pub clock_hz: Signal<In, Bits<32>>,
-    /// Switches the drives and the outputs off.
-    pub shutdown: Signal<In, Bit>,
+/// The ports of a pipelined Wishbone slave that acknowledges every address.
+#[derive(LogicInterface, Default)]
+pub struct Wishbone {
     pub cycle: Signal<In, Bit>,
     pub strobe: Signal<In, Bit>,
     pub writes: Signal<In, Bit>,
@@ -25,10 +20,22 @@ pub struct Motion<const GALVO: usize, const STAGE: usize> {
     pub write_data: Signal<In, Bits<32>>,
     pub ack: Signal<Out, Bit>,
     pub read_data: Signal<Out, Bits<32>>,
+}
+
+/// With `GALVO` at 1, X and Y can only be mirrors. With `STAGE` at 1 they have a stage's
+/// converters, and there is no B or C.
+#[derive(LogicBlock)]
+pub struct Motion<const GALVO: usize, const STAGE: usize> {
+    pub clock: Signal<In, Clock>,
+    pub clock_hz: Signal<In, Bits<32>>,
+    /// Switches the drives and the outputs off.
+    pub shutdown: Signal<In, Bit>,
+    pub bus: Wishbone,
     /// The bus, for a board's own registers.
     pub board_write: Signal<Out, Write>,
     /// Their answer is due `READ_CLOCKS` after this, as the pins' is.
     pub board_address: Signal<Out, Address>,
+    pub board_data: Signal<In, Bits<32>>,
     pub stream_valid: Signal<Out, Bit>,
     pub stream_word: Signal<Out, Bits<64>>,
     pub stream_ready: Signal<In, Bit>,
@@ -63,15 +70,10 @@ impl<const GALVO: usize, const STAGE: usize> Motion<GALVO, STAGE> {
             clock: Signal::default(),
             clock_hz: Signal::default(),
             shutdown: Signal::default(),
-            cycle: Signal::default(),
-            strobe: Signal::default(),
-            writes: Signal::default(),
-            address: Signal::default(),
-            write_data: Signal::default(),
-            ack: Signal::default(),
-            read_data: Signal::default(),
+            bus: Wishbone::default(),
             board_write: Signal::default(),
             board_address: Signal::default(),
+            board_data: Signal::default(),
             stream_valid: Signal::default(),
             stream_word: Signal::default(),
             stream_ready: Signal::default(),
@@ -114,19 +116,20 @@ impl<const GALVO: usize, const STAGE: usize> Logic for Motion<GALVO, STAGE> {
         self.core.hurry.next = false;
 
         // The core acknowledges every address, and each slave reads zero outside its own.
-        self.core.wb_cyc.next = self.cycle.val();
-        self.core.wb_stb.next = self.strobe.val();
-        self.core.wb_we.next = self.writes.val();
-        self.core.wb_adr.next = self.address.val();
-        self.core.wb_dat_w.next = self.write_data.val();
-        self.ack.next = self.core.wb_ack.val();
-        self.read_data.next = self.core.wb_dat_r.val() | self.pins.read_data.val();
-        self.is_low.next = !self.address.val().get_bits::<3>(14).any();
-        self.write.d.next.enable = self.strobe.val() & self.writes.val();
-        self.write.d.next.data = self.write_data.val();
+        self.core.wb_cyc.next = self.bus.cycle.val();
+        self.core.wb_stb.next = self.bus.strobe.val();
+        self.core.wb_we.next = self.bus.writes.val();
+        self.core.wb_adr.next = self.bus.address.val();
+        self.core.wb_dat_w.next = self.bus.write_data.val();
+        self.bus.ack.next = self.core.wb_ack.val();
+        self.bus.read_data.next =
+            self.core.wb_dat_r.val() | self.pins.read_data.val() | self.board_data.val();
+        self.is_low.next = !self.bus.address.val().get_bits::<3>(14).any();
+        self.write.d.next.enable = self.bus.strobe.val() & self.bus.writes.val();
+        self.write.d.next.data = self.bus.write_data.val();
         self.write.d.next.address = 0.into();
         if self.is_low.val() {
-            self.write.d.next.address = self.address.val().get_bits::<14>(0);
+            self.write.d.next.address = self.bus.address.val().get_bits::<14>(0);
         }
         self.reading.d.next = self.write.q.val().address;
         self.pins.write.next = self.write.q.val();
@@ -195,8 +198,9 @@ impl<const GALVO: usize, const STAGE: usize> Logic for Motion<GALVO, STAGE> {
             self.stage[s].clock.next = self.clock.val();
             self.stage[s].write.next = self.write.q.val();
             self.stage[s].read_address.next = self.reading.q.val();
-            self.read_data.next = self.core.wb_dat_r.val()
+            self.bus.read_data.next = self.core.wb_dat_r.val()
                 | self.pins.read_data.val()
+                | self.board_data.val()
                 | self.stage[s].read_data.val();
             self.stage[s].remaining.next = self.pins.remaining.val();
             self.stage[s].fresh.next = self.core.done.val();

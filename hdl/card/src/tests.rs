@@ -1,10 +1,13 @@
-//! The Colorlight's own blocks, under rust-hdl's simulator.
+//! The boards' own blocks, under rust-hdl's simulator.
 
-use truefeed_abi::Register;
+use truefeed_abi::pin_out::Board;
 use truefeed_abi::registers::header::{self, pin_test};
+use truefeed_abi::{Register, map};
 use truefeed_hdl_blocks::prelude::*;
+use truefeed_hdl_converters::GalvoConverters;
 
-use crate::colorlight::{files, headers::Headers, lamps::Lamps};
+use crate::colorlight::{self, lamps::Lamps};
+use crate::wired::{PAD_CLOCKS, headers::Headers};
 
 macro_rules! clocks {
     ($block:expr, $count:expr) => {
@@ -106,7 +109,18 @@ fn the_led_counts_how_far_the_card_has_got() {
 }
 
 #[test]
+fn the_driver_knows_the_shortest_tick_of_each_boards_converters() {
+    for (board, clock_hz) in [
+        (Board::Colorlight, colorlight::CLOCK_HZ),
+        (Board::Ax7203, map::CLOCK_HZ),
+    ] {
+        let least = GalvoConverters::least_tick_clocks(clock_hz, PAD_CLOCKS);
+        assert_eq!(board.converter_clocks() as usize, least, "{board:?}");
+    }
+}
+
+#[test]
 fn the_wiring_tables_are_the_pin_outs() {
     let page = include_str!("../../../docs/pin-outs.md");
-    assert!(page == files::page(), "run ./dev registers");
+    assert!(page == crate::page(), "run ./dev registers");
 }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::bed::{Bed, Board};
-use crate::machine::{AxisKind, Recorder};
+use crate::machine::{AxisKind, Nudge, Recorder};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
@@ -32,6 +32,10 @@ pub enum Order {
     Record { path: Option<PathBuf> },
     /// Gives the motors' positions at each millisecond since it was last asked for.
     Track {},
+    /// Gives the edges of the laser's gate since they were last asked for.
+    Switches {},
+    /// Gives the clocks from a step of a sensor to the change of its axis's output.
+    Time(Nudge),
 }
 
 pub struct Control<'a> {
@@ -72,6 +76,14 @@ impl Control<'_> {
                 old.map_or(Ok(()), Recorder::finish)?;
             }
             Order::Track {} => return Ok(std::mem::take(&mut board.machine.track).into()),
+            Order::Switches {} => return Ok(json!(board.machine.take_switches())),
+            Order::Time(nudge) => {
+                board.machine.start_timing(nudge);
+                while bed.board.machine.is_timing() {
+                    bed.run(1)?;
+                }
+                return Ok(bed.board.machine.timed_clocks().into());
+            }
         }
         let board = &bed.board;
         Ok(json!({

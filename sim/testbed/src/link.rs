@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use serde::Serialize;
+use truefeed_abi::map::{BAR_BYTES, QUEUE};
 
 use crate::config::Config;
 use crate::model::{Model, Port};
@@ -20,6 +21,8 @@ const COMPLETION: u32 = 0x4a;
 pub struct Traffic {
     pub bar_reads: u64,
     pub bar_writes: u64,
+    /// The 64-bit words written to the segment queue.
+    pub queue_words: u64,
     pub dma_writes: u64,
     pub dma_payload_bytes: u64,
     pub interrupts: u64,
@@ -123,6 +126,7 @@ impl Link {
                 let payload = (0..words).map(|n| ((data >> (32 * n)) as u32).swap_bytes());
                 self.outgoing.extend(payload);
                 self.traffic.bar_writes += 1;
+                self.traffic.queue_words += u64::from(address % BAR_BYTES >= QUEUE);
             }
             None => self.traffic.bar_reads += 1,
         }

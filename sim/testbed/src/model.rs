@@ -39,11 +39,15 @@ impl Model {
     }
 
     pub fn port(&self, name: &str) -> Port {
+        (self.optional_port(name)).unwrap_or_else(|| panic!("card.cpp has no port {name}"))
+    }
+
+    /// A port that only some pin-outs have.
+    pub fn optional_port(&self, name: &str) -> Option<Port> {
         let (text, mut bytes) = (CString::new(name).expect("a name has no NUL"), 0);
         // SAFETY: the card is alive, and both pointers outlive the call.
         let at = unsafe { (self.find)(self.card, text.as_ptr(), &raw mut bytes) };
-        assert!(!at.is_null() && bytes <= 8, "card.cpp has no port {name}");
-        Port { at, bytes }
+        (!at.is_null() && bytes <= 8).then_some(Port { at, bytes })
     }
 
     /// Sets the clock's level, and lets the logic settle.

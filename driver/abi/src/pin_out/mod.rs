@@ -1,36 +1,56 @@
-//! What each header pin of the Colorlight i9 carries.
+//! What each header pin of each board carries.
 //!
 //! The gateware's wiring, its constraints, the tables of `docs/pin-outs.md`, the pin test and the
 //! check of a machine file are all made from these lists.
 
-mod headers;
+mod ax7203;
+mod colorlight;
 mod signal;
 
 use Signal::*;
-use headers::HEADERS;
+pub use ax7203::{AX7203_MARKER, AX7203_MILL};
+pub use colorlight::{MARKER, MILL, STAGE};
 pub use signal::Signal;
 
-/// The header pins that a pin-out assigns.
+/// The most header pins that a pin-out assigns.
 pub const PINS: usize = 82;
 
-/// A choice of signals for the headers.
+/// A board that the gateware is built for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Board {
+    /// The Colorlight i9 on its carrier, over Ethernet.
+    Colorlight,
+    /// The Alinx AX7203, over PCIe.
+    Ax7203,
+}
+
+/// A header, and its free pins as their numbers and the FPGA's balls.
+struct Header {
+    name: &'static str,
+    pins: &'static [(u8, &'static str)],
+}
+
+/// A choice of signals for a board's headers.
 #[derive(Debug, PartialEq, Eq)]
 pub struct PinOut {
     /// What the `PIN_OUT` register reads.
     pub number: u32,
-    /// What `./dev bitstream` calls it.
+    /// What its board's build calls it.
     pub name: &'static str,
     /// The machine that it is for.
     pub about: &'static str,
-    /// For each header from P2 to P6, the signals of its free pins in order.
-    headers: [&'static [Signal]; 5],
+    /// The board that it is for.
+    pub board: Board,
+    /// One after another, the signals of the free pins in order.
+    signals: &'static [&'static [Signal]],
 }
 
 /// A header pin with its signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pin {
-    /// The header, as printed on the carrier.
+    /// The header, as printed on the board.
     pub header: &'static str,
     /// The pin's number on it.
     pub number: u8,
@@ -39,48 +59,6 @@ pub struct Pin {
     /// What it carries.
     pub signal: Signal,
 }
-
-/// Every pin-out. The first is the default.
-pub const ALL: &[&PinOut] = &[&MILL, &MARKER, &STAGE];
-
-/// Six servo or stepper axes and a spindle.
-pub const MILL: PinOut = PinOut {
-    number: 1,
-    name: "mill",
-    about: "Six servo or stepper axes and a spindle.",
-    headers: [Z_AND_A, X_AND_Y, B_AND_C, SPINDLE, DIGITAL],
-};
-
-/// A galvo in place of X and Y, and four axes for its stage.
-pub const MARKER: PinOut = PinOut {
-    number: 2,
-    name: "marker",
-    about: "A galvo in place of X and Y, and four axes for its stage.",
-    headers: [Z_AND_A, GALVO, B_AND_C, SPINDLE, DIGITAL],
-};
-
-/// Four axes, of which X and Y take sin/cos encoders and fast DACs.
-pub const STAGE: PinOut = PinOut {
-    number: 3,
-    name: "stage",
-    about: "Four axes, of which X and Y take sin/cos encoders and fast DACs.",
-    headers: [Z_AND_A, STAGE_CONVERTERS, STAGE_AXES, SPINDLE, DIGITAL],
-};
-
-#[rustfmt::skip]
-const STAGE_CONVERTERS: &[Signal] = &[
-    SinCosClock(0), SinCosSelect(0), SinCosCommand(0), Sine(0), Cosine(0),
-    SinCosClock(1), SinCosSelect(1), SinCosCommand(1), Sine(1), Cosine(1),
-    FastDacData(0), FastDacData(1), FastDacClock, FastDacSelect, FastDacClear,
-    DriveFault(0), DriveFault(1), EncoderClock(0), EncoderClock(1), Spare,
-];
-
-#[rustfmt::skip]
-const STAGE_AXES: &[Signal] = &[
-    EncoderA(0), EncoderB(0), EncoderIndex(0), Pulse(0), Direction(0), Enable(0), Limit(0), Home(0),
-    EncoderA(1), EncoderB(1), EncoderIndex(1), Pulse(1), Direction(1), Enable(1), Limit(1), Home(1),
-    DacClock, Probe,
-];
 
 #[rustfmt::skip]
 const X_AND_Y: &[Signal] = &[
@@ -99,54 +77,53 @@ const GALVO: &[Signal] = &[
     Enable(0), Enable(1), DriveFault(0), DriveFault(1),
 ];
 
-#[rustfmt::skip]
-const Z_AND_A: &[Signal] = &[
-    EncoderA(2), EncoderB(2), EncoderIndex(2), Pulse(2), Direction(2), Enable(2), Limit(2), Home(2),
-    DriveFault(2), EncoderClock(2),
-    EncoderA(3), EncoderB(3), EncoderIndex(3), Pulse(3), Direction(3), Enable(3), Limit(3), Home(3),
-    SharedDriveFault,
-];
+impl Board {
+    /// Every board.
+    pub const ALL: &[Self] = &[Self::Colorlight, Self::Ax7203];
 
-#[rustfmt::skip]
-const B_AND_C: &[Signal] = &[
-    EncoderA(4), EncoderB(4), EncoderIndex(4), Pulse(4), Direction(4), Enable(4), Limit(4), Home(4),
-    EncoderA(5), EncoderB(5), EncoderIndex(5), Pulse(5), Direction(5), Enable(5), Limit(5), Home(5),
-    DacClock, Probe,
-];
+    /// Its pin-outs. The first is the default.
+    pub const fn pin_outs(self) -> &'static [&'static PinOut] {
+        match self {
+            Self::Colorlight => &[&MILL, &MARKER, &STAGE],
+            Self::Ax7203 => &[&AX7203_MILL, &AX7203_MARKER],
+        }
+    }
 
-#[rustfmt::skip]
-const SPINDLE: &[Signal] = &[
-    EmergencyStop, SpindleEncoder(0), SpindleEncoder(1), SpindleEncoder(2),
-    SpindleOn, SpindleReverse, SpindlePower, Flood, Mist,
-    DigitalOut(0), DigitalOut(1), DigitalOut(2), DigitalOut(3), DigitalOut(4),
-];
+    /// The clocks in the shortest tick that its converters can serve.
+    pub const fn converter_clocks(self) -> u32 {
+        match self {
+            Self::Colorlight => 83,
+            Self::Ax7203 => 106,
+        }
+    }
 
-#[rustfmt::skip]
-const DIGITAL: &[Signal] = &[
-    DigitalOut(5), DigitalOut(6), DigitalOut(7),
-    DigitalIn(0), DigitalIn(1), DigitalIn(2), DigitalIn(3),
-    DigitalIn(4), DigitalIn(5), DigitalIn(6), DigitalIn(7),
-];
+    const fn headers(self) -> &'static [Header] {
+        match self {
+            Self::Colorlight => colorlight::HEADERS,
+            Self::Ax7203 => ax7203::HEADERS,
+        }
+    }
+}
 
 impl PinOut {
     /// The one that the `PIN_OUT` register names.
     pub fn numbered(number: u32) -> Option<&'static Self> {
-        ALL.iter().copied().find(|each| each.number == number)
+        let all = Board::ALL.iter().flat_map(|board| board.pin_outs());
+        all.copied().find(|each| each.number == number)
     }
 
     /// Its pins, in the order in which the registers number them.
     pub fn pins(&self) -> impl Iterator<Item = Pin> {
-        HEADERS
-            .iter()
-            .zip(self.headers)
-            .flat_map(|(header, signals)| {
-                let pins = header.pins.iter().zip(signals);
-                pins.map(|(&(number, ball), &signal)| Pin {
-                    header: header.name,
-                    number,
-                    ball,
-                    signal,
-                })
+        let places = (self.board.headers().iter())
+            .flat_map(|header| header.pins.iter().map(|&pin| (header.name, pin)));
+        let signals = self.signals.iter().copied().flatten();
+        places
+            .zip(signals)
+            .map(|((header, (number, ball)), &signal)| Pin {
+                header,
+                number,
+                ball,
+                signal,
             })
     }
 
@@ -156,6 +133,13 @@ impl PinOut {
             |pin: &Pin| pin.signal == SharedDriveFault && matches!(signal, DriveFault(3..));
         self.pins()
             .position(|pin| pin.signal == signal || is_shared(&pin))
+    }
+
+    /// A bit for each of its pins that the card drives.
+    pub fn outputs(&self) -> u128 {
+        let bits = self.pins().enumerate();
+        bits.map(|(n, pin)| u128::from(pin.signal.is_output()) << n)
+            .sum()
     }
 
     /// Whether X and Y are the mirrors of a galvo.
@@ -176,14 +160,26 @@ mod tests {
 
     #[test]
     fn every_free_pin_has_one_signal_and_no_signal_has_two_pins() {
-        for pin_out in ALL {
-            for (header, signals) in HEADERS.iter().zip(pin_out.headers) {
-                assert_eq!(header.pins.len(), signals.len(), "{}", header.name);
-            }
+        for pin_out in Board::ALL.iter().flat_map(|board| board.pin_outs()) {
+            let free: usize = pin_out.board.headers().iter().map(|it| it.pins.len()).sum();
+            assert!(free <= PINS && pin_out.signals.concat().len() == free);
             let balls: HashSet<_> = pin_out.pins().map(|pin| pin.ball).collect();
             let signals: HashSet<_> = pin_out.pins().map(|pin| pin.signal).collect();
-            assert_eq!((balls.len(), signals.len()), (PINS, PINS));
+            assert_eq!((balls.len(), signals.len()), (free, free));
             assert_eq!(PinOut::numbered(pin_out.number), Some(*pin_out));
+        }
+    }
+
+    #[test]
+    fn the_ax7203s_pin_outs_agree_on_the_pins_of_every_signal_that_both_have() {
+        let mirrors = [Enable(0), Enable(1), DriveFault(0), DriveFault(1)];
+        for (number, pin) in AX7203_MARKER.pins().enumerate() {
+            if let Some(on_mill) = AX7203_MILL.find(pin.signal) {
+                assert!(
+                    on_mill == number || mirrors.contains(&pin.signal),
+                    "{pin:?}"
+                );
+            }
         }
     }
 

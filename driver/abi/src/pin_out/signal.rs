@@ -91,6 +91,15 @@ pub enum Signal {
 }
 
 impl Signal {
+    /// Whether it clocks a converter so fast that its pad needs sharp edges.
+    pub const fn is_fast_clock(self) -> bool {
+        use Signal::*;
+        matches!(
+            self,
+            AdcClock | GalvoDacClock | SinCosClock(_) | FastDacClock
+        )
+    }
+
     /// Whether the card drives it.
     pub const fn is_output(self) -> bool {
         use Signal::*;

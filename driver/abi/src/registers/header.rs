@@ -10,8 +10,8 @@ pub const LEVELS: [crate::Register; 3] = [PIN_LEVELS_0, PIN_LEVELS_1, PIN_LEVELS
 
 registers! {
     "Headers";
-    /// The pin-out that the gateware was built for: 1 `mill`, 2 `marker`, 3 `stage`. A card that has
-    /// no choice of them reads zero.
+    /// The pin-out that the gateware was built for: on the Colorlight i9, 1 `mill`, 2 `marker` or
+    /// 3 `stage`; on the AX7203, 0 `mill` or 4 `marker`. At 0 there is no pin test.
     PIN_OUT = 0x8800, Read;
     /// Takes the outputs from the machine, for 2²⁶ clocks or until the next write. While the card
     /// is armed it does nothing.

@@ -1,13 +1,13 @@
-//! What is made from a pin-out: Verilog, constraints and the wiring tables.
+//! What is made from a pin-out: Verilog and constraints.
 
-use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
-use truefeed_abi::pin_out::{self, PINS, Pin, PinOut, Signal};
+use truefeed_abi::pin_out::{PINS, Pin, PinOut};
 use truefeed_abi::{AXES, ethernet, map};
 use truefeed_hdl_blocks::verilog;
 
 use super::{CLOCK_HZ, Colorlight};
+use crate::wired::breakout;
 
 const MODULE: &str = "truefeed_colorlight";
 
@@ -22,10 +22,7 @@ pub fn card(pin_out: &PinOut) -> String {
 
 /// What the top level and the build script must know, as JSON.
 pub fn facts(pin_out: &PinOut) -> String {
-    let outputs = (0..).zip(pin_out.pins());
-    let outputs = outputs.fold(0, |mask, (n, pin)| {
-        mask | u128::from(pin.signal.is_output()) << n
-    });
+    let outputs = pin_out.outputs();
     format!(
         "{{\"clock_hz\": {CLOCK_HZ}, \"tick_clocks\": {}, \"address\": \"{}\", \"outputs\": \"{PINS}'h{outputs:x}\"}}\n",
         map::tick_clocks_needed(AXES),
@@ -37,10 +34,7 @@ pub fn facts(pin_out: &PinOut) -> String {
 pub fn constraints(pin_out: &PinOut) -> String {
     let constrain = |(number, pin): (usize, Pin)| {
         let kind = match pin.signal {
-            Signal::AdcClock
-            | Signal::GalvoDacClock
-            | Signal::SinCosClock(_)
-            | Signal::FastDacClock => "PULLMODE=DOWN DRIVE=8 SLEWRATE=FAST",
+            signal if signal.is_fast_clock() => "PULLMODE=DOWN DRIVE=8 SLEWRATE=FAST",
             signal if signal.is_output() => "PULLMODE=DOWN DRIVE=8 SLEWRATE=SLOW",
             _ => "PULLMODE=UP",
         };
@@ -53,65 +47,9 @@ pub fn constraints(pin_out: &PinOut) -> String {
     pin_out.pins().enumerate().map(constrain).collect()
 }
 
-/// The text of `docs/pin-outs.md`.
-pub fn page() -> String {
-    let mut page = "# Pin-outs of the Colorlight i9\n\n\
-        Made from `driver/abi` by `./dev registers`. [wiring.md](wiring.md) says what each signal is. \
-        An arrow marks the outputs.\n\n"
-        .to_owned();
-    for pin_out in pin_out::ALL {
-        page += &format!("- `{}`: {}\n", pin_out.name, pin_out.about);
-    }
-    page += "\nOn each header, pins 1 to 15 run along one row and 16 to 30 back along the other. Pins 1, \
-        10, 21 and 30 are 3.3 V, and 2, 8, 11, 20 and 29 are ground. **Pin 23 is 5 V**, which destroys \
-        any pin that it touches.\n";
-    let columns = pin_out::ALL.iter().map(|each| each.pins().collect());
-    let columns: Vec<Vec<Pin>> = columns.collect();
-    let mut header = "";
-    for (number, pin) in columns[0].iter().enumerate() {
-        if std::mem::replace(&mut header, pin.header) != pin.header {
-            let names = pin_out::ALL.iter().map(|each| format!(" {} |", each.name));
-            let (names, rules) = (names.collect::<String>(), "---|".repeat(columns.len()));
-            page += &format!("\n## {header}\n\n| pin | ball |{names}\n|---|---|{rules}\n");
-        }
-        page += &format!("| {} | {} |", pin.number, pin.ball);
-        for signal in columns.iter().map(|pins| pins[number].signal) {
-            page += &format!(
-                " `{signal}`{} |",
-                if signal.is_output() { " →" } else { "" }
-            );
-        }
-        page += "\n";
-    }
-    page
-}
-
-/// The module `truefeed_ethernet_card`, for test beds: the card with the flip-flops of its
-/// pads, and each header pin led to a port that is named as the PCIe card's is.
+/// The module `truefeed_ethernet_card`, for test beds.
 pub fn breakout(pin_out: &PinOut) -> String {
-    let mut widths = BTreeMap::new();
-    let mut pads = String::new();
-    for (number, pin) in pin_out.pins().enumerate() {
-        let (port, bit) = port_of(pin.signal);
-        let width = widths
-            .entry((pin.signal.is_output(), port.clone()))
-            .or_insert(0);
-        *width = (bit + 1).max(*width);
-        pads += &match pin.signal.is_output() {
-            true => format!(
-                "        {{{port}[{bit}], sensed[{number}]}} <= {{2{{driven[{number}]}}}};\n"
-            ),
-            false => format!("        sensed[{number}] <= {port}[{bit}];\n"),
-        };
-    }
-    let declare = |((is_output, port), width): (&(bool, String), &usize)| match is_output {
-        true => format!(",\n    output reg [{}:0] {port} = 0", width - 1),
-        false => format!(",\n    input wire [{}:0] {port}", width - 1),
-    };
-    let ports: String = widths.iter().map(declare).collect();
-    format!(
-        "module truefeed_ethernet_card (
-    input wire clock, shutdown, phy_rx_clock, phy_tx_clock, phy_mdio_in,
+    let ports = "input wire clock, shutdown, phy_rx_clock, phy_tx_clock, phy_mdio_in,
     input wire [31:0] clock_hz, power_up_address,
     input wire [6:0] power_up_delay,
     input wire [4:0] phy_address,
@@ -120,33 +58,6 @@ pub fn breakout(pin_out: &PinOut) -> String {
     output wire [7:0] phy_tx_data,
     output wire phy_tx_control, phy_mdc, phy_mdio_out, phy_mdio_drive,
     output wire phy_delay_load_n, phy_delay_move, progress,
-    output wire [3:0] panel{ports}
-);
-    reg [{PINS} - 1:0] sensed = 0;
-    wire [{PINS} - 1:0] driven;
-    always @(posedge clock) begin
-{pads}    end
-    {MODULE} card (.*);
-endmodule
-"
-    )
-}
-
-/// The breakout's port for `signal`, and its bit of that port.
-fn port_of(signal: Signal) -> (String, usize) {
-    use Signal::*;
-    let text = match signal {
-        SharedDriveFault => "pin_drive_fault[3]".to_owned(),
-        SpindlePower => "pin_power".to_owned(),
-        Enable(_) | SpindleOn | SpindleReverse | Flood | Mist | DigitalOut(_) => signal.to_string(),
-        _ => format!("pin_{signal}"),
-    };
-    let (port, bit) = text
-        .trim_end_matches(']')
-        .split_once('[')
-        .unwrap_or((&text, "0"));
-    (
-        port.to_owned(),
-        bit.parse().expect("a signal's index is a number"),
-    )
+    output wire [3:0] panel";
+    breakout::breakout(pin_out, "truefeed_ethernet_card", MODULE, ports)
 }

@@ -67,7 +67,8 @@ impl Motor {
         }
     }
 
-    pub fn clock(&mut self, now: Levels) {
+    /// Gives the effort that the pins ask for in this clock.
+    pub fn clock(&mut self, now: Levels) -> f64 {
         let sign = if now.direction { 1 } else { -1 };
         let effort = match self.kind {
             Kind::Pwm => f64::from(i32::from(now.pulse) * sign),
@@ -82,6 +83,7 @@ impl Motor {
         self.effort_sum += if now.enable { effort } else { 0.0 };
         self.clocks += 1.0;
         self.before = now;
+        effort
     }
 
     /// Moves on under the mean effort since the last call, and gives the position.

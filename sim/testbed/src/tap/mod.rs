@@ -23,7 +23,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::machine::{AxisKind, Machine};
+use crate::machine::{AxisKind, Machine, Nudge};
 use crate::model::Model;
 use cable::{Cable, Faults};
 use phy::{Capture, Phy};
@@ -57,6 +57,10 @@ enum Order {
     Get { port: String },
     /// Gives the motors' positions at each millisecond since it was last asked for.
     Track {},
+    /// Gives the edges of the laser's gate since they were last asked for.
+    Switches {},
+    /// Gives the clocks from a step of a sensor to the change of its axis's output.
+    Time(Nudge),
 }
 
 struct Bed {
@@ -147,6 +151,14 @@ impl Bed {
             }
             Order::Get { port } => return Ok(self.model.port(&port).get().into()),
             Order::Track {} => return Ok(std::mem::take(&mut self.machine.track).into()),
+            Order::Switches {} => return Ok(json!(self.machine.take_switches())),
+            Order::Time(nudge) => {
+                self.machine.start_timing(nudge);
+                while self.machine.is_timing() {
+                    self.clock()?;
+                }
+                return Ok(self.machine.timed_clocks().into());
+            }
         }
         Ok(json!({
             "seconds": self.seconds(),

@@ -1,4 +1,4 @@
-//! A stage's parts: a sin/cos encoder with its AD7380, and an LTC2642.
+//! An AD7380 and an LTC2642: a stage's with its sin/cos encoder, or a galvo's with its X mirror.
 
 use std::f64::consts::TAU;
 
@@ -31,13 +31,22 @@ struct Wave {
     crest: f64,
 }
 
-/// The parts of one axis, on bit `axis` of the stage's pins.
+/// What is on the ADC's two channels.
+#[derive(Clone, Copy)]
+pub enum Sensor {
+    Scale(Scale),
+    /// The X mirror, at this many counts a unit. Y stands at zero.
+    Mirror(f64),
+}
+
+/// The parts of one axis, on bit `axis` of their pins.
 pub struct Converters {
-    scale: Scale,
+    sensor: Sensor,
     axis: usize,
     /// The ADC's CS, SCLK and SDI, then the DAC's CS, SCLK, CLR and DIN.
     outputs: [Port; 7],
-    data: [Port; 2],
+    /// The port and the bit of SDOA and of SDOB.
+    data: [(Port, usize); 2],
     before: [bool; 7],
     random: SmallRng,
     taken: [u16; 2],
@@ -50,22 +59,26 @@ pub struct Converters {
 }
 
 impl Converters {
-    pub fn new(model: &Model, axis: usize, scale: Scale) -> Self {
+    pub fn new(model: &Model, axis: usize, sensor: Sensor) -> Self {
+        let (adc, dac, data) = match sensor {
+            Sensor::Scale(_) => ("sincos", "fast_dac", [("sine", axis), ("cosine", axis)]),
+            Sensor::Mirror(_) => ("adc", "galvo_dac", [("data", 0), ("data", 1)]),
+        };
         let outputs = [
-            "sincos_select_n",
-            "sincos_clock",
-            "sincos_command",
-            "fast_dac_select_n",
-            "fast_dac_clock",
-            "fast_dac_clear_n",
-            "fast_dac_data",
+            (adc, "select_n"),
+            (adc, "clock"),
+            (adc, "command"),
+            (dac, "select_n"),
+            (dac, "clock"),
+            (dac, "clear_n"),
+            (dac, "data"),
         ];
-        let port = |name| model.port(&format!("pin_{name}"));
+        let port = |(part, name)| model.port(&format!("pin_{part}_{name}"));
         Self {
-            scale,
+            sensor,
             axis,
             outputs: outputs.map(port),
-            data: ["sincos_sine", "sincos_cosine"].map(port),
+            data: data.map(|(name, bit)| (port((adc, name)), bit)),
             before: [false; 7],
             random: SmallRng::seed_from_u64(axis as u64),
             taken: [0; 2],
@@ -88,7 +101,12 @@ impl Converters {
 
         if fell(0) {
             self.leaving = self.asked.take().map_or(self.taken, |word| [word, 0]);
-            self.taken = [self.scale.sine, self.scale.cosine].map(|it| self.code(it, position));
+            self.taken = match self.sensor {
+                Sensor::Scale(it) => {
+                    [it.sine, it.cosine].map(|wave| self.code(&it, wave, position))
+                }
+                Sensor::Mirror(per_unit) => [(position * per_unit).round() as i16 as u16, 0],
+            };
             self.command = (0, 0);
         } else if fell(1) {
             self.command = (self.command.0 << 1 | u16::from(now[2]), self.command.1 + 1);
@@ -103,9 +121,9 @@ impl Converters {
                 _ => *register = word & 0xfff,
             }
         }
-        for (port, word) in self.data.iter().zip(self.leaving) {
+        for ((port, bit), word) in self.data.into_iter().zip(self.leaving) {
             let level = u64::from(now[0] || word >> 15 == 1);
-            port.set(port.get() & !(1 << self.axis) | level << self.axis);
+            port.set(port.get() & !(1 << bit) | level << bit);
         }
 
         if rose(4) {
@@ -119,8 +137,7 @@ impl Converters {
         f64::from(self.dac_code) / 32_768.0 - 1.0
     }
 
-    fn code(&mut self, wave: Wave, position: f64) -> u16 {
-        let scale = &self.scale;
+    fn code(&mut self, scale: &Scale, wave: Wave, position: f64) -> u16 {
         let clean = if position > scale.dirty_beyond {
             0.25
         } else {

@@ -85,6 +85,7 @@ impl Patch {
                 false => format!("wanted[{number}] = 0;"),
             });
         }
+        wires.extend((pin_out.pins().count()..PINS).map(|n| format!("wanted[{n}] = 0;")));
         wires.extend(
             (0..AXES).map(|n| format!("unclocked[{n}] = {};", lacks(Wire::EncoderClock(n)))),
         );
