@@ -96,8 +96,8 @@ impl<B: Bus> Card<B> {
     /// something else is no longer homed.
     pub async fn configure(&mut self, setup: &Setup) -> Result<(), Error> {
         if setup.galvo.is_some() && !self.info.has_galvo {
-            let cause =
-                "this gateware has no galvo controller; load that of `./dev bitstream marker`";
+            let cause = "this gateware has no galvo controller; load its board's `marker` \
+                         pin-out, as docs/hardware.md shows";
             return Err(Error::Setup(cause.into()));
         }
         if let Some(need) = setup.newest_need() {

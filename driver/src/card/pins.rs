@@ -9,7 +9,7 @@ use truefeed_path::{AXES, AXIS_NAMES};
 use super::Card;
 use crate::configuration::Value;
 use crate::units::axis_error;
-use crate::wiring::{FULL_SCALE, check_fit, check_fixed_fit, pacing_writes, pin_out_of};
+use crate::wiring::{FULL_SCALE, check_fit, pacing_writes, pin_out_of};
 use crate::{Bus, Encoder, Error, PinRegisters, Setup};
 
 /// In runs of the slowest loop: long enough to measure the tick, read an absolute encoder and set a DAC up.
@@ -65,14 +65,7 @@ impl<B: Bus> Card<B> {
         if !board::PRESENT.is_set(fitted) {
             return Ok(Vec::new());
         }
-        let pin_out = pin_out_of(pin_out)?;
-        if let Some(pin_out) = pin_out {
-            check_fit(setup, pin_out, self.info.clock_hz)?;
-        } else if setup.galvo.is_some() {
-            let cause = "this board has no pins for a galvo; use a Colorlight i9, as \
-                         docs/bring-up.md shows";
-            return Err(Error::Setup(cause.into()));
-        }
+        check_fit(setup, pin_out_of(pin_out)?, self.info.clock_hz)?;
         for (number, axis) in setup.present().filter(|&(n, _)| !setup.is_mirror(n)) {
             if axis.wiring.output.is_none() {
                 let cause = format!(
@@ -88,9 +81,6 @@ impl<B: Bus> Card<B> {
                     "the board has no clock pin for its absolute encoder; see docs/wiring.md";
                 return Err(axis_error(number, cause));
             }
-        }
-        if pin_out.is_none() {
-            check_fixed_fit(setup)?;
         }
         let registers = PinRegisters::new(setup, self.info.clock_hz.into())
             .map_err(|error| Error::Setup(error.to_string()))?;
