@@ -1,22 +1,7 @@
 // A fault stays latched, with its cause, axes and line, until the host has asked for CLEAR. The
 // drives cannot come on meanwhile. Every input of the supervisor may do anything.
 
-module proof (
-    input wire clock,
-    input wire [46:0] write,
-    input wire [7:0] command, digital_inputs,
-    input wire tick, ticking, reset, malformed, dry, late, overspeed, starved, stopped, caught,
-    input wire locked, pulsed,
-    input wire [31:0] inputs,
-    input wire [5:0] strayed, saturated, jumped, skewed,
-    input wire [`CONTEXT_BITS - 1:0] evaluating, scaling, regulating
-);
-    wire armed, holding, may_excite, brake, proceed, discard, flushed;
-    wire [5:0] enabled, clamped;
-    wire [15:0] spindle_share;
-    wire [31:0] state, fault, fault_line, underruns, panel_state;
-    wire [63:0] report;
-    subject supervisor (.*);
+`include "supervisor.svh"
 
     wire faulted = state[`FAULTED_AT];
     wire flushing = state[`FLUSHING_AT];

@@ -54,12 +54,14 @@ fn prove(block: impl Block, properties: &str, engine: &str, depth: usize, prepar
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("subject.sv"), verilog(block, "subject")).unwrap();
     fs::write(folder.path().join("proof.sv"), source).unwrap();
+    let shared = include_str!("../proofs/supervisor.svh");
+    fs::write(folder.path().join("supervisor.svh"), shared).unwrap();
     let job = format!(
         "[tasks]\nprove\ncover\n\
          [options]\nprove: mode prove\nprove: depth 14\ncover: mode cover\ncover: depth {depth}\n\
          [engines]\nprove: {engine}\ncover: {SMT}\n\
          [script]\nread_verilog -sv subject.sv\nread_verilog -sv -formal proof.sv\nprep -flatten -top proof\n{preparation}\n\
-         [files]\nsubject.sv\nproof.sv\n"
+         [files]\nsubject.sv\nproof.sv\nsupervisor.svh\n"
     );
     fs::write(folder.path().join("job.sby"), job).unwrap();
     let abc = folder.path().join("abc");
