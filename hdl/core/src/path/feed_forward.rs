@@ -129,7 +129,6 @@ impl<const AXES: usize> Logic for FeedForward<AXES> {
         self.mac.shift.next = self.gain.val().shift;
         self.mac.restart.next = self.mac.asking.val().term == VELOCITY_UPPER;
         self.force_axis.next = self.mac.asking.val().axis;
-
         self.mac.start.next =
             (bits_widen::<64, _>(signed_cast(self.planned_force.val())) << GUARD_BITS) | ROUNDING;
 

@@ -5,7 +5,8 @@ use crate::prelude::*;
 use truefeed_abi::map::TELEMETRY_LOG2;
 use truefeed_abi::registers::control;
 
-/// Fetching pauses with this many words owed. The test is a clock late, so the buffer's eight do.
+/// Fetching pauses with this many words owed. The test is a clock late, so one more may come, and
+/// a buffer with all of its eight would look empty.
 const MOST_OWED: usize = 6;
 
 /// Pointers count words. `head` only passes whole frames.

@@ -12,7 +12,7 @@ mod tracker;
 
 use crate::prelude::*;
 
-/// From `found` until the stepper's goal is that of the new record.
+/// From `found` to the stepper's taking its goal, by when that has been worked out for the record.
 const GOAL_CLOCKS: usize = 6;
 
 /// Works out the rate for the instant that the path evaluates in the next tick.
