@@ -72,3 +72,35 @@ task_verilog() {
     cargo run --quiet --manifest-path "$root/Cargo.toml" --package truefeed-hdl-card -- \
         "${1:-$root/target/verilog}"
 }
+
+# export_every_card SOURCE BUILD-FOLDER FOLDER: a source tree's Verilog, with every pin-out's.
+export_every_card() {
+    local exporter=$2/debug/truefeed-hdl-card pin_out
+    cargo build --quiet --manifest-path "$1/Cargo.toml" --target-dir "$2" --workspace --bin truefeed-hdl-card
+    rm -rf "$3"
+    "$exporter" "$3" >/dev/null
+    # The first release had no pin-outs.
+    [[ -e $1/docs/pin-outs.md ]] || return 0
+    for pin_out in marker stage; do
+        "$exporter" --pin-out "$pin_out" "$3/$pin_out" >/dev/null
+    done
+}
+
+## equivalent [REVISION|FOLDER]: prove that the Verilog is the same logic as HEAD's, or as that one's
+task_equivalent() {
+    need_build_tools
+    need_packages python3 yosys
+    local old=${1:-HEAD} out=$root/target/equivalent
+    if [[ ! -d $old ]]; then
+        git -C "$root" cat-file -e "$old^{commit}" 2>/dev/null ||
+            fail "'$old' is neither a git revision nor a folder that ./dev verilog wrote"
+        rm -rf "$out/source"
+        mkdir -p "$out/source"
+        # With their old dates, Cargo would take the files for those of the last revision.
+        git -C "$root" archive "$old" | tar --extract --touch --directory "$out/source"
+        export_every_card "$out/source" "$out/build" "$out/old"
+        old=$out/old
+    fi
+    export_every_card "$root" "$root/target" "$out/new"
+    python3 "$root/tasks/equivalent.py" "$old" "$out/new"
+}
