@@ -1,14 +1,17 @@
 //! The planner's front: steps in, items out.
 
+mod draft;
 mod shaped;
+mod stages;
 
 use truefeed_path::{AXES, Command, Corner, Feed, Move, Point, Range, Segment, Step};
 
-use crate::geometry::{Block, Joint, Overlap, Shape, Smoother, blocks_of};
+use self::draft::Draft;
+use self::stages::Stages;
+use crate::geometry::{Block, Joint, Shape, blocks_of};
 use crate::limits::{Limits, Machine};
-use crate::output::{Emitter, Item, Label};
+use crate::output::{Item, Label};
 use crate::shaping::{Allowance, Filter, Mark};
-use crate::speed::Window;
 use crate::vector::Vector;
 use crate::{PlanError, Problem, Shortfall};
 
@@ -33,9 +36,8 @@ pub struct Planner {
     /// Scratch space for one move.
     shapes: Vec<(Shape, f64)>,
     blocks: Vec<Block>,
-    smoother: Smoother,
-    window: Window,
-    emitter: Emitter,
+    stages: Stages,
+    draft: Draft,
     allowance: Option<Box<Allowance>>,
     filter: Option<Box<Filter>>,
 }
@@ -51,9 +53,8 @@ impl Planner {
             gives_paces: false,
             shapes: Vec::new(),
             blocks: Vec::new(),
-            smoother: Smoother::default(),
-            window: Window::default(),
-            emitter: Emitter::new(),
+            stages: Stages::new(),
+            draft: Draft::default(),
             allowance: None,
             filter: None,
         }
@@ -95,7 +96,7 @@ impl Planner {
                 self.stop();
                 if seconds > 0.0 {
                     let rest = Segment::rest(self.machine.turned(&self.position), seconds, line);
-                    self.emitter.push(Item::Segment(rest));
+                    self.stages.emitter.push(Item::Segment(rest));
                 }
             }
             Command::Dwell(_) => return Err(refuse(Problem::Dwell)),
@@ -103,7 +104,7 @@ impl Planner {
             Command::Message(text) => self.mark(Mark::Message(line, text)),
             Command::Action(action) => {
                 self.stop();
-                self.emitter.push(Item::Action { line, action });
+                self.stages.emitter.push(Item::Action { line, action });
             }
         }
         if self.must_stop() {
@@ -131,7 +132,7 @@ impl Planner {
     /// Come to rest, and leave the way from `from` to `to` to the card.
     pub fn jump(&mut self, line: u32, from: Point, to: Point) {
         self.resume_at(to);
-        self.emitter.push(Item::Jump { line, from, to });
+        self.stages.emitter.push(Item::Jump { line, from, to });
     }
 
     /// Come to rest, and hand out `item` next. A segment's motion is taken as it is, and the path
@@ -142,7 +143,7 @@ impl Planner {
             self.position = segment.end();
         }
         self.machine.turn(&mut item);
-        self.emitter.push(item);
+        self.stages.emitter.push(item);
         self.stop();
     }
 
@@ -161,8 +162,8 @@ impl Planner {
     #[inline]
     pub fn pop(&mut self) -> Option<Item> {
         let mut item = match &mut self.filter {
-            Some(filter) => filter.pop(|| self.emitter.queue.pop()),
-            None => self.emitter.queue.pop(),
+            Some(filter) => filter.pop(|| self.stages.emitter.queue.pop()),
+            None => self.stages.emitter.queue.pop(),
         };
         item.iter_mut().for_each(|item| self.machine.turn(item));
         item
@@ -186,7 +187,8 @@ impl Planner {
         };
         let is_locked = feed.is_locked();
         let was_locked = std::mem::replace(&mut self.is_locked, is_locked);
-        if probe.is_some() || is_locked != was_locked || self.smoother.length() > LONGEST_RUN {
+        if probe.is_some() || is_locked != was_locked || self.stages.smoother.length() > LONGEST_RUN
+        {
             self.stop();
         }
         let mut label = Some(Label { line, feed, probe });
@@ -206,34 +208,30 @@ impl Planner {
 
     /// The label comes with a move's first block.
     fn push_block(&mut self, block: Block, label: Option<Label>) {
-        let joint = self.smoother.joint(&block, &self.machine);
+        let (stages, machine) = (&mut self.stages, &self.machine);
+        let joint = stages.smoother.joint(&block, machine);
         if let Joint::Stop(overlap) = joint {
-            self.stop_at(&block.shape.jet(0.0)[0], overlap);
+            let point = block.shape.position(0.0);
+            stages.stop(&point, overlap, machine);
+            if label.is_some() {
+                self.draft.review((&point, overlap), stages, machine);
+            }
         }
-        if let Some(label) = label {
-            self.emitter.mark_block(self.smoother.length(), label);
+        // A thread may not stop, and a shaper has chosen its own stops.
+        let is_free = !self.is_locked && self.allowance.is_none();
+        if is_free && label.is_some() && stages.smoother.length() == 0.0 {
+            self.draft.begin(stages, machine);
         }
-        self.smoother
-            .push(block, joint, &self.machine, &mut self.window.cells);
-        self.window.advance(&self.machine, &mut self.emitter);
-        self.emitter.queue.release(None, &self.machine);
+        self.draft.note_block(&block, label, stages);
+        stages.push(block, label, joint, machine);
+        self.draft.advance(stages, machine);
     }
 
     fn stop(&mut self) {
         self.release(true);
-        self.stop_at(&self.machine.turned(&self.position), None);
-    }
-
-    fn stop_at(&mut self, point: &Point, overlap: Option<Overlap>) {
-        if self.smoother.length() > 0.0 {
-            let jerk_share = overlap.map(|overlap| overlap.jerk_share);
-            self.smoother.finish(&self.machine, &mut self.window.cells);
-            self.window
-                .finish(jerk_share.unwrap_or(1.0), &self.machine, &mut self.emitter);
-            self.window.first_jerk = jerk_share;
-            self.emitter.queue.come_to_rest(point);
-        }
-        self.emitter.pass_all();
-        self.emitter.queue.release(overlap, &self.machine);
+        let (stages, machine) = (&mut self.stages, &self.machine);
+        let point = machine.turned(&self.position);
+        stages.stop(&point, None, machine);
+        self.draft.review((&point, None), stages, machine);
     }
 }

@@ -8,8 +8,10 @@ mod queue;
 use truefeed_path::{Action, Outputs, Point, Segment};
 
 pub use emitter::{Emitter, Label};
+pub use queue::Bookmark;
 
 /// An item, with what an overlap must know of it.
+#[derive(Clone)]
 pub struct Entry {
     item: Item,
     /// The tolerance that it leaves unused.
@@ -18,6 +20,13 @@ pub struct Entry {
 }
 
 impl Entry {
+    fn segment(&self) -> Option<&Segment> {
+        match &self.item {
+            Item::Segment(segment) => Some(segment),
+            _ => None,
+        }
+    }
+
     /// An item that no overlap may move.
     fn fixed(item: Item) -> Self {
         Self {

@@ -31,7 +31,7 @@ impl Planner {
         };
         if allowance.wants_stop(&block) {
             self.release(true);
-            self.stop_at(&block.shape.jet(0.0)[0], None);
+            (self.stages).stop(&block.shape.position(0.0), None, &self.machine);
         }
         if let Some(allowance) = &mut self.allowance {
             (label.into_iter()).for_each(|label| allowance.mark(Mark::Label(label)));
@@ -44,7 +44,8 @@ impl Planner {
     #[inline]
     pub(super) fn must_stop(&self) -> bool {
         let kept = self.allowance.as_ref().map_or(0, |it| it.waiting());
-        self.smoother.length() == 0.0 && kept == 0 || self.emitter.marks() + kept >= MOST_WAITING
+        self.stages.smoother.length() == 0.0 && kept == 0
+            || self.stages.emitter.marks() + kept >= MOST_WAITING
     }
 
     /// Plans the blocks that have their speeds, which is all of them if the run `has_ended`.
@@ -64,11 +65,7 @@ impl Planner {
     }
 
     fn place(&mut self, mark: Mark) {
-        let at = self.smoother.length();
-        match mark {
-            Mark::Label(label) => self.emitter.mark_block(at, label),
-            Mark::Outputs(line, outputs) => self.emitter.mark_outputs(at, line, outputs),
-            Mark::Message(line, text) => self.emitter.mark_message(at, line, text),
-        }
+        self.draft.note_mark(&mark, &mut self.stages);
+        self.stages.place(mark);
     }
 }

@@ -29,6 +29,7 @@ const SLIVER: [f64; 2] = [0.01, 1e-7];
 const EPOCH: f64 = 1000.0;
 
 /// What waits in line with the blocks.
+#[derive(Clone)]
 pub enum Mark {
     Label(Label),
     Outputs(u32, Outputs),

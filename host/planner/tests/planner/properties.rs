@@ -61,11 +61,10 @@ fn slow_many_programs_keep_every_promise() {
 }
 
 /// A plan that crawls keeps every promise too, so its time needs a bound of its own.
-#[test]
-fn no_plan_is_much_slower_than_stopping_after_each_move() {
-    for seed in (0..1500).chain([3323, 4796, 5194, 5481, 6799]) {
+fn assert_no_slower_than_stopping(seeds: impl IntoIterator<Item = u64>, features: usize) {
+    for seed in seeds {
         let mut dice = Dice::new(seed);
-        let (limits, mut steps) = (dice.machine(), dice.program(3));
+        let (limits, mut steps) = (dice.machine(), dice.program(features));
         let blended_s = seconds(&plan(&limits, &steps));
         for step in &mut steps {
             if let Command::Move(motion) = &mut step.command {
@@ -74,10 +73,27 @@ fn no_plan_is_much_slower_than_stopping_after_each_move() {
         }
         let stopping_s = seconds(&plan(&limits, &steps));
         assert!(
-            blended_s <= 1.3 * (stopping_s + 0.02),
-            "seed {seed}: {blended_s} s, not {stopping_s} s"
+            blended_s <= (1.0 + 1e-6) * stopping_s,
+            "seed {seed} of {features}: {blended_s} s, not {stopping_s} s"
         );
     }
+}
+
+#[test]
+fn no_plan_is_slower_than_stopping_after_each_move() {
+    assert_no_slower_than_stopping(
+        (0..1500).chain([2876, 2983, 3323, 4796, 5194, 5481, 6799]),
+        3,
+    );
+}
+
+#[test]
+#[ignore = "slow"]
+fn slow_no_plan_of_many_is_slower_than_stopping_after_each_move() {
+    assert_no_slower_than_stopping(0..5000, 2);
+    assert_no_slower_than_stopping(0..10_000, 3);
+    assert_no_slower_than_stopping(0..2000, 6);
+    assert_no_slower_than_stopping(0..300, 25);
 }
 
 #[test]
