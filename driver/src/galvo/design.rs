@@ -98,14 +98,18 @@ impl Design {
     /// The sign of `distance` matters, as the band is a count wider above the target.
     /// This is the relay's time. [`Flights::ready_s`](super::Flights::ready_s) has a flight's.
     pub fn jump_s(&self, distance: f64) -> f64 {
-        let rules = Rules {
+        let counts = self.counts(distance);
+        self.synthesis.jump_ticks(counts, &self.rules()) / self.rate_hz
+    }
+
+    pub(super) fn rules(&self) -> Rules {
+        Rules {
             small_jump: self.counts(self.small_jump()),
             fine_ticks: self.fine_ticks(),
             band: self.arrival_band(),
             stay_ticks: self.stay_ticks(),
             longest_ticks: self.longest_jump_ticks(),
-        };
-        self.synthesis.jump_ticks(self.counts(distance), &rules) / self.rate_hz
+        }
     }
 
     /// The linear law's bandwidth.

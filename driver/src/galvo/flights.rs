@@ -1,6 +1,8 @@
 //! The jumps that the host plans, as segments.
 
-use truefeed_control::galvo::{self as control, Leg};
+use std::collections::HashMap;
+
+use truefeed_control::galvo::{self as control, Leg, Rules, Synthesis};
 use truefeed_path::{Point, Segment};
 
 use super::{Design, GalvoSetup, Law};
@@ -11,6 +13,8 @@ const HEADROOM: f64 = 0.03;
 const SHORTEST_LEG_S: f64 = 1.4e-6;
 /// A flight's commanded acceleration stays within this many times the scanner's own.
 const COMMAND_ACCELERATION: f64 = 4.0;
+/// Flights whose times differ by less than this share get one forecast of the wait after them.
+const CLASS_WIDTH: f64 = 0.05;
 
 /// A scanner's flights: jumps at all but full voltage that leave its resonance at rest.
 #[derive(Clone, Debug)]
@@ -18,8 +22,10 @@ pub struct Flights {
     planner: control::Flights,
     setup: GalvoSetup,
     rate_hz: f64,
-    /// From a flight's end until the card takes the mirrors to have arrived.
-    landing_ticks: f64,
+    synthesis: Synthesis,
+    rules: Rules,
+    /// By direction and class: from a flight's end until the card takes the mirrors to have arrived.
+    landing_ticks: HashMap<(bool, i32), f64>,
 }
 
 impl Design {
@@ -45,17 +51,28 @@ impl Design {
             planner: self.synthesis.flights(share, least_ticks)?,
             setup: self.setup,
             rate_hz: self.rate_hz,
-            landing_ticks: self.synthesis.model.delay,
+            synthesis: self.synthesis.clone(),
+            rules: self.rules(),
+            landing_ticks: HashMap::new(),
         })
     }
 }
 
 impl Flights {
-    /// The time from the start of a flight until the card takes the mirrors to have arrived. There
-    /// is none if the relay makes this jump.
+    /// The mean time from the start of a flight until the card takes the mirrors to have arrived.
+    /// There is none if the relay makes this jump.
     pub fn ready_s(&mut self, from: &Point, to: &Point) -> Option<f64> {
-        let ticks = self.planner.ticks(self.counts(from), self.counts(to))?;
-        Some((ticks + self.landing_ticks) / self.rate_hz)
+        let [from, to] = [from, to].map(|point| self.counts(point));
+        let ticks = self.planner.ticks(from, to)?;
+        // The band is a count wider above the target, so it matters which way the spot goes.
+        let rises = to[0] + to[1] > from[0] + from[1];
+        let class = (rises, (ticks.ln() / CLASS_WIDTH) as i32);
+        if !self.landing_ticks.contains_key(&class) {
+            let legs = self.planner.legs(from, to)?;
+            let ready_ticks = self.synthesis.flight_ticks(&legs, &self.rules);
+            self.landing_ticks.insert(class, ready_ticks - ticks);
+        }
+        Some((ticks + self.landing_ticks[&class]) / self.rate_hz)
     }
 
     /// The most that a flight's command accelerates, in mm/s².
@@ -91,19 +108,7 @@ impl Flights {
         let mut segment = Segment::rest(*others, leg.ticks / self.rate_hz, line);
         segment.ends_at_rest = false;
         for mirror in (0..2).filter(|&n| leg.start[n] != leg.end[n]) {
-            let ([p, v, a], [end_p, end_v, end_a]) = (leg.start[mirror], leg.end[mirror]);
-            // The quintic that meets both ends, by what a parabola from the start would miss.
-            let t = leg.ticks;
-            let dp = end_p - p - t * (v + t * a / 2.0);
-            let (dv, da) = ((end_v - v - t * a) * t, (end_a - a) * t * t);
-            let in_counts = [
-                p,
-                v * t,
-                a * t * t / 2.0,
-                10.0 * dp - 4.0 * dv + da / 2.0,
-                -15.0 * dp + 7.0 * dv - da,
-                6.0 * dp - 3.0 * dv + da / 2.0,
-            ];
+            let in_counts = leg.quintic(mirror);
             segment.poly[mirror] = std::array::from_fn(|power| {
                 in_counts[power]
                     / self.setup.counts_per_unit

@@ -13,7 +13,7 @@ use truefeed_report::significant;
 /// The ticks in which the card passes the places of rest round a jump.
 const JUMP_TICKS: f64 = 6.0;
 /// The same round a flight.
-const FLIGHT_TICKS: f64 = 12.0;
+const FLIGHT_TICKS: f64 = 7.0;
 /// The same, on average, round a pause and a probing move, where the host must look and answer.
 const PAUSE_TICKS: f64 = 4.8;
 const PROBE_TICKS: f64 = 21.5;

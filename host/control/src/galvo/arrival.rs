@@ -7,13 +7,22 @@ use std::array::from_fn;
 
 use super::matrix::{STATES, Vector, apply, dot};
 use super::model::{Model, POSITION, SENSED, SPEED};
-use super::{FineCell, Synthesis};
+use super::{FineCell, Leg, Synthesis};
 
 /// No scanner is just as described, and the ringing after a jump grows with the difference. These
 /// are the shares by which a well measured one's gain and resonance are taken to be off.
 const ERRORS: [[f64; 2]; 4] = [[0.03, 0.02], [0.03, -0.02], [-0.03, 0.02], [-0.03, -0.02]];
 /// Noise makes each jump differ, so each of those makes this many.
 const NOISY_TRIALS: usize = 3;
+/// The wait after a flight sets in sharply at some error of the gain, so one size cannot stand for
+/// all. These shares of its tolerance are the middles of the thirds of a normal error, if the
+/// tolerance is two standard deviations.
+const GAIN_SPREAD: [f64; 3] = [0.105, 0.337, 0.691];
+/// After a flight, each tick at home counts for this many.
+const FLIGHT_CREDIT: f64 = 4.0;
+
+/// A mirror's position from its target, its velocity and its acceleration.
+type Command = [f64; 3];
 
 /// When the card changes from one law to another.
 #[derive(Clone, Copy, Debug)]
@@ -39,16 +48,47 @@ impl Synthesis {
             return 0.0;
         }
         let is_noisy = self.noise_counts() > 0.0;
-        let trials = ERRORS.len() * if is_noisy { NOISY_TRIALS } else { 1 };
-        let ticks = (0..).zip(ERRORS.iter().cycle().take(trials));
-        let ticks = ticks.map(|(trial, &errors)| {
-            let scanner = self.mismatched(errors);
-            let mut mirrors = vec![Mirror::new(self, &scanner, rules, start, 2 * trial)];
-            mirrors
-                .extend(is_noisy.then(|| Mirror::new(self, &scanner, rules, 0.0, 2 * trial + 1)));
-            arrival_ticks(&mut mirrors, rules)
+        let trials = if is_noisy { NOISY_TRIALS } else { 1 };
+        self.mean_of_trials(&ERRORS.repeat(trials), |scanner, seed| {
+            let mut mirrors = vec![Mirror::new(self, scanner, rules, start, seed)];
+            mirrors.extend(is_noisy.then(|| Mirror::new(self, scanner, rules, 0.0, seed + 1)));
+            arrival_ticks(&mut mirrors, rules, &[])
+        })
+    }
+
+    /// The same for a flight of both mirrors. Only a scanner that is just as described ends it at rest.
+    pub fn flight_ticks(&self, legs: &[Leg], rules: &Rules) -> f64 {
+        let (Some(first), Some(last)) = (legs.first(), legs.last()) else {
+            return 0.0;
+        };
+        let of = |mirror: usize| {
+            let commands = legs.iter().flat_map(move |leg| leg.commands(mirror));
+            commands.map(move |[p, v, a]| [p - last.end[mirror][0], v, a])
+        };
+        let flight = Vec::from_iter(of(0).zip(of(1)).map(|(x, y)| [x, y]));
+        let feed_forward = self.flight_feed_forward().unwrap_or_default();
+        let errors = GAIN_SPREAD.map(|share| {
+            let size = share * self.scanner.gain_tolerance;
+            ERRORS.map(|[gain, resonance]| [size.copysign(gain), resonance])
         });
-        ticks.sum::<f64>() / trials as f64
+        self.mean_of_trials(errors.as_flattened(), |scanner, seed| {
+            let mut mirrors = [0, 1].map(|n| {
+                let start = first.start[n][0] - last.end[n][0];
+                Mirror {
+                    phase: Phase::Linear,
+                    feed_forward,
+                    ..Mirror::new(self, scanner, rules, start, seed + n as u64)
+                }
+            });
+            arrival_ticks(&mut mirrors, rules, &flight)
+        })
+    }
+
+    /// Each trial gets a scanner with one pair of errors, and the first of two seeds for its noise.
+    fn mean_of_trials(&self, errors: &[[f64; 2]], trial: impl Fn(&Model, u64) -> f64) -> f64 {
+        let numbered = (0..).zip(errors);
+        let results = numbered.map(|(n, &errors)| trial(&self.mismatched(errors), 2 * n));
+        results.sum::<f64>() / errors.len() as f64
     }
 
     /// The card cannot see a head, and times its jumps by the model itself.
@@ -71,16 +111,24 @@ impl Synthesis {
     }
 }
 
-fn arrival_ticks(mirrors: &mut [Mirror], rules: &Rules) -> f64 {
-    let (mut ticks, mut home) = (0.0, 0.0);
-    while home <= rules.stay_ticks.ceil() && ticks < rules.longest_ticks {
-        home += 1.0;
-        for mirror in mirrors.iter_mut() {
-            home *= f64::from(mirror.tick(rules.band));
+/// `flight` has the commands of each of its ticks, and is empty for the relay's jump.
+fn arrival_ticks(mirrors: &mut [Mirror], rules: &Rules, flight: &[[Command; 2]]) -> f64 {
+    let credit = match flight {
+        [] => 1.0,
+        _ => FLIGHT_CREDIT,
+    };
+    let (mut ticks, mut home) = (0, 0.0);
+    while ticks < flight.len()
+        || home < rules.stay_ticks.ceil() + credit && (ticks as f64) < rules.longest_ticks
+    {
+        home += credit;
+        let commands = flight.get(ticks).copied().unwrap_or_default();
+        for (mirror, command) in mirrors.iter_mut().zip(commands) {
+            home *= f64::from(mirror.tick(command, rules.band));
         }
-        ticks += 1.0;
+        ticks += 1;
     }
-    ticks
+    ticks as f64
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +153,7 @@ struct Mirror<'a> {
     /// What is left of a pulse.
     pulse_ticks: u32,
     rest_gains: [f64; 2],
+    feed_forward: [f64; 2],
     most_fine_ticks: f64,
     seed: u64,
 }
@@ -134,13 +183,14 @@ impl<'a> Mirror<'a> {
             fine_ticks: 0.0,
             pulse_ticks: 0,
             rest_gains: design.linear.at_rest(&design.model),
+            feed_forward: [0.0; 2],
             most_fine_ticks: rules.fine_ticks,
             seed,
         }
     }
 
     /// Advances one tick, and says whether the card would count it as one at home.
-    fn tick(&mut self, band: f64) -> bool {
+    fn tick(&mut self, command: Command, band: f64) -> bool {
         let next = |model: &Model, state: &Vector| -> Vector {
             let drifted = apply(&model.step, state);
             from_fn(|i| drifted[i] + model.drive[i] * self.voltage)
@@ -152,16 +202,18 @@ impl<'a> Mirror<'a> {
         let surprise = reading - dot(&SENSED, &forecast);
         self.truth = truth;
         self.estimate = from_fn(|i| forecast[i] + gain[i] * surprise);
-        self.voltage = self.relay().unwrap_or_else(|| self.linear());
-        self.phase == Phase::Linear && (-band..=band + 1.0).contains(&reading)
+        self.voltage = self.relay().unwrap_or_else(|| self.linear(command));
+        self.phase == Phase::Linear && (-band..=band + 1.0).contains(&(reading - command[0]))
     }
 
-    fn linear(&self) -> f64 {
-        let mut gain = self.design.linear.gain;
-        if self.estimate[POSITION].abs() < 2.0 {
+    fn linear(&self, [position, velocity, acceleration]: Command) -> f64 {
+        let (mut gain, mut error) = (self.design.linear.gain, self.estimate);
+        error[POSITION] -= position;
+        if velocity == 0.0 && error[POSITION].abs() < 2.0 {
             [gain[POSITION], gain[SPEED]] = self.rest_gains;
         }
-        (-dot(&gain, &self.estimate)).clamp(-1.0, 1.0)
+        let forward = self.feed_forward[0] * velocity + self.feed_forward[1] * acceleration;
+        (forward - dot(&gain, &error)).clamp(-1.0, 1.0)
     }
 
     /// The relay's voltage, until it hands over.

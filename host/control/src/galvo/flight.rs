@@ -39,6 +39,37 @@ pub struct Leg {
     pub end: [[f64; 3]; 2],
 }
 
+impl Leg {
+    /// The quintic that meets both ends of a mirror's command, in powers of the share of the leg.
+    pub fn quintic(&self, mirror: usize) -> [f64; 6] {
+        let ([p, v, a], [end_p, end_v, end_a]) = (self.start[mirror], self.end[mirror]);
+        // By what a parabola from the start would miss.
+        let t = self.ticks;
+        let dp = end_p - p - t * (v + t * a / 2.0);
+        let (dv, da) = ((end_v - v - t * a) * t, (end_a - a) * t * t);
+        [
+            p,
+            v * t,
+            a * t * t / 2.0,
+            10.0 * dp - 4.0 * dv + da / 2.0,
+            -15.0 * dp + 7.0 * dv - da,
+            6.0 * dp - 3.0 * dv + da / 2.0,
+        ]
+    }
+
+    /// A mirror's position, velocity and acceleration in the middle of each tick.
+    pub(super) fn commands(&self, mirror: usize) -> impl Iterator<Item = [f64; 3]> {
+        let (quintic, ticks) = (self.quintic(mirror), self.ticks);
+        (0..ticks as usize).map(move |tick| {
+            let share = (tick as f64 + 0.5) / ticks;
+            let [p, v, half_a] = quintic.iter().rfold([0.0; 3], |[p, v, half_a], term| {
+                [p * share + term, v * share + p, half_a * share + v]
+            });
+            [p, v / ticks, 2.0 * half_a / (ticks * ticks)]
+        })
+    }
+}
+
 /// The longest jump of some duration.
 #[derive(Debug, Default)]
 struct Plan {
