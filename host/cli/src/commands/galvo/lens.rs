@@ -90,10 +90,10 @@ impl Args {
         }
         let corners = [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].map(|it| it.map(|end| reach[end]));
         let axes = (Axis::linear("X", "mm"), Axis::linear("Y", "mm"));
-        let plot = Plot::new("The field on the work", axes.0, axes.1).equal_aspect();
+        let plot = Plot::new("The mirrors' field on the work", axes.0, axes.1).equal_aspect();
         findings.plot(
-            plot.line("a grid with no correction", lines)
-                .dashed("largest square", corners),
+            plot.line("where a square grid would fall with no correction", lines)
+                .dashed("the largest true square", corners),
         );
         findings.finish(&self.report)
     }
