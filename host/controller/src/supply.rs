@@ -122,6 +122,10 @@ impl Cues {
 
     pub fn flush(&mut self) -> Result<(), Halt> {
         self.is_kept_back = false;
+        // The channel counts batches, so empty ones would soon make the planner wait.
+        if self.batch.is_empty() {
+            return Ok(());
+        }
         let batch = std::mem::replace(&mut self.batch, Vec::with_capacity(BATCH_CUES));
         self.batches.send(batch).map_err(|_| None)
     }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use truefeed_driver::ForcePlan;
+use truefeed_driver::{ForcePlan, Setup};
 use truefeed_files::Problem;
 use truefeed_gcode::{InputWait, Modes, Offsets, Session, ToolTable};
 use truefeed_machine::Machine;
-use truefeed_motors::Slack;
+use truefeed_motors::{Motors, Slack};
 use truefeed_path::{Action, Outputs, Point, Segment};
 
 use crate::Unfinished;
@@ -34,6 +34,7 @@ pub type Halt = Option<Unfinished>;
 #[derive(Clone, Debug)]
 pub struct Outset {
     pub machine: Arc<Machine>,
+    pub motors: Motors,
     pub position: Point,
     pub slack: Slack,
     pub memory: Memory,
@@ -52,6 +53,10 @@ pub struct Demands {
     pub warnings: Vec<Problem>,
     /// That one of them which holds even if the run finds others in their place.
     pub lasting: Option<Problem>,
+    /// What the card is to have until it ends, in place of the machine's own set-up.
+    pub setup: Option<Box<Setup>>,
+    /// It does not wait at M1, whatever the controller's options say.
+    pub passes_optional_stops: bool,
 }
 
 /// What work is admitted by.
@@ -65,7 +70,8 @@ pub struct Rules {
 impl Rules {
     /// Refuses what only a simulator may do: cut a thread by the clock, and pass a stop unattended.
     pub fn admit(&self, demands: &Demands) -> Result<(), Problem> {
-        let waits = demands.pauses || self.optional_stops && demands.may_pause;
+        let waits = demands.pauses
+            || self.optional_stops && demands.may_pause && !demands.passes_optional_stops;
         if self.is_real && demands.has_unfollowed_thread {
             let problem = Problem::error("a thread cannot be cut with no spindle encoder");
             Err(problem.with_cure("give `counts_per_rev` under [spindle]"))

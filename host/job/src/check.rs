@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use truefeed_files::Problem;
 use truefeed_gcode::Probing;
+use truefeed_motors::Motors;
 use truefeed_path::{AXES, Action, Feed, Point, Range, Segment};
 use truefeed_planner::Item;
 
 use crate::clock::Clock;
-use crate::laser::Laser;
-use crate::motors::Drivetrain;
-use crate::travel::{Breach, Travel};
-use crate::{Job, jump};
+use crate::pipeline::Pipeline;
+use crate::travel::Breach;
+use crate::{Job, Plan};
 
 /// The interpreter stops by itself at this many, and says so in one more.
 const MOST_ERRORS: usize = 100;
@@ -58,15 +58,24 @@ impl Job {
     /// share of the file that has been read.
     ///
     /// A refusal lists the warnings too.
-    pub fn check(&self, mut watch: impl FnMut(&Segment, f64)) -> Result<Summary, Vec<Problem>> {
-        let mut plan = self.plan(Probing::Assumed).map_err(|error| vec![error])?;
-        let mut travel = Travel::new(&self.machine, self.settings.start);
+    pub fn check(&self, watch: impl FnMut(&Segment, f64)) -> Result<Summary, Vec<Problem>> {
+        let (motors, mut clock) = (Motors::of(&self.machine), Clock::new(&self.machine));
+        let (mut summary, _) = self.check_with(&motors, &mut clock, watch)?;
+        summary.shaper_s = self.shaper_cost_s(summary.duration_s);
+        Ok(summary)
+    }
+
+    /// The same with what is costly to make for its machine. It gives the plan at its end too.
+    pub(crate) fn check_with(
+        &self,
+        motors: &Motors,
+        clock: &mut Clock,
+        mut watch: impl FnMut(&Segment, f64),
+    ) -> Result<(Summary, Plan), Vec<Problem>> {
+        let mut pass = Pipeline::new(self, motors, Probing::Assumed).map_err(|it| vec![it])?;
         let (mut summary, mut errors) = (Summary::default(), Vec::new());
-        let mut laser = Laser::new(&self.machine, plan.first_outputs);
-        let (mut clock, mut items) = (Clock::new(&self.machine), Vec::new());
-        let mut motors = Drivetrain::new(&self.machine, &self.stand());
-        let mut tools = HashSet::new();
-        while let Some(item) = plan.next() {
+        let (mut items, mut tools) = (Vec::new(), HashSet::new());
+        while let Some(item) = pass.planned() {
             let item = match item {
                 Ok(item) => item,
                 Err(_) if errors.len() > MOST_ERRORS => break,
@@ -77,65 +86,59 @@ impl Job {
             };
             match item {
                 Item::Segment(ref segment) => {
-                    travel.watch(segment);
                     summary.add_segment(segment);
-                    watch(segment, plan.interpreter().progress());
+                    watch(segment, pass.plan.interpreter().progress());
                 }
                 Item::Jump { line, from, to } => {
-                    travel.watch(&jump::chord(&self.machine, line, from, to));
-                    let seconds = clock.jump_s(&from, &to, laser.is_burning());
+                    let seconds = clock.jump_s(&from, &to, pass.laser.is_burning());
                     summary.add_jump(seconds);
                     // A jump has no feed to show.
                     let landed = Segment::rest(to, seconds, line);
-                    watch(&landed, plan.interpreter().progress());
+                    watch(&landed, pass.plan.interpreter().progress());
                 }
                 Item::Action { action, .. } => summary.add_action(action, &mut tools),
                 _ => {}
             }
             // After an error the path has gaps, which the card would never be given.
             if errors.is_empty() {
-                laser.pass(item, &mut items);
-                errors.extend(motors.pass(&mut items).err());
+                errors.extend(pass.drive(Some(item), &mut items).err());
                 items.drain(..).for_each(|item| clock.watch(&item));
             }
         }
         if errors.is_empty() {
-            errors.extend(motors.rest(&mut items).err());
+            errors.extend(pass.drive(None, &mut items).err());
             items.iter().for_each(|item| clock.watch(item));
         }
         match clock.finish() {
             Ok((more_s, warning)) => {
-                summary.duration_s += more_s + motors.added_s();
+                summary.duration_s += more_s + pass.added_s();
                 summary.slowed = warning;
             }
             Err(problem) if errors.is_empty() => errors.push(problem),
             Err(_) => {}
         }
-        let breaches = match travel.breaches() {
-            [] => motors.breaches().iter(),
-            of_axes => of_axes.iter(),
-        };
+        summary.warnings = pass.warnings();
+        summary.warnings.extend(summary.slowed.clone());
+        let breaches = pass.breaches().iter();
         let (doubtful, certain): (Vec<_>, Vec<_>) = breaches.partition(|b| b.follows_probe);
         errors.extend(certain.into_iter().map(Breach::error));
         errors.sort_by_key(|problem| problem.line().unwrap_or(u32::MAX));
-        summary.warnings = [self.machine.warnings.clone(), plan.warnings()].concat();
-        (summary.warnings).extend(laser.warnings().into_iter().chain(summary.slowed.clone()));
         (summary.warnings).extend(doubtful.first().map(|breach| breach.warning()));
         self.program.locate(&mut summary.warnings);
         if !errors.is_empty() {
             self.program.locate(&mut errors);
             return Err([errors, summary.warnings].concat());
         }
+        summary.extents = pass.extents();
+        let plan = pass.plan;
         summary.duration_s += plan.spindle_time_s();
-        summary.shaper_s = self.shaper_cost_s(summary.duration_s);
         summary.end = plan.end();
         #[cfg(feature = "turning")]
         {
             summary.forecast = plan.forecast().cloned();
         }
         summary.has_unfollowed_thread = plan.unfollowed_thread().is_some();
-        summary.extents = travel.extents();
-        Ok(summary)
+        Ok((summary, plan))
     }
 }
 

@@ -7,7 +7,7 @@ use truefeed_driver::ForcePlan;
 use truefeed_files::Problem;
 use truefeed_gcode::{Probing, Session, Settings};
 use truefeed_machine::Machine;
-use truefeed_motors::{Slack, Stand};
+use truefeed_motors::{Motors, Slack, Stand};
 use truefeed_stage::Stage;
 
 use crate::stages::Maker;
@@ -81,13 +81,18 @@ impl Job {
 
     /// A new pass over the program.
     pub fn plan(&self, probing: Probing) -> Result<Plan, Problem> {
+        self.plan_for(&Motors::of(&self.machine), probing)
+    }
+
+    /// The same, with its machine's motors at hand.
+    pub(crate) fn plan_for(&self, motors: &Motors, probing: Probing) -> Result<Plan, Problem> {
         let mut settings = self.settings.clone();
         settings.probing = probing;
         let mut interpreter = self.program.interpret(settings)?;
         if let Some(session) = &self.session {
             interpreter = interpreter.continuing(session);
         }
-        let mut plan = Plan::new(interpreter, &self.machine);
+        let mut plan = Plan::for_motors(interpreter, &self.machine, motors);
         #[cfg(feature = "turning")]
         if let Some(setup) = &self.setup {
             plan = plan.with_setup(setup);

@@ -22,7 +22,7 @@ mod feed;
 mod job;
 mod jump;
 mod laser;
-mod motors;
+mod pipeline;
 mod plan;
 mod program;
 #[doc(hidden)]

@@ -42,11 +42,15 @@ pub struct Plan {
 impl Plan {
     /// Plans what `interpreter` yields, from rest at its position.
     pub fn new(interpreter: Interpreter, machine: &Machine) -> Self {
+        Self::for_motors(interpreter, machine, &Motors::of(machine))
+    }
+
+    pub(crate) fn for_motors(interpreter: Interpreter, machine: &Machine, motors: &Motors) -> Self {
         // Typed lines may begin with the spindle turning.
         let (mut threads, mut first_outputs) = (Threads::new(machine), interpreter.outputs());
         let governor = Governor::new(machine, threads.settling_s(), &mut first_outputs);
         threads.take_over(first_outputs);
-        let planner = (Motors::of(machine).planner(interpreter.position())).within(travel(machine));
+        let planner = (motors.planner(interpreter.position())).within(travel(machine));
         let mut stages = Stages::default();
         if let Some(sky) = Sky::new(machine, interpreter.position(), first_outputs) {
             stages.add(Box::new(sky));

@@ -4,6 +4,9 @@ use truefeed_files::Problem;
 use truefeed_machine::{Machine, Units};
 use truefeed_motors::{Motors, Stand};
 use truefeed_path::{AXES, AXIS_NAMES, Point, Range, Segment};
+use truefeed_planner::Item;
+
+use crate::jump;
 
 /// The card holds 40 bits of counts. Half of that range is left for the encoder's own zero.
 const MOST_COUNTS: f64 = (1u64 << 38) as f64;
@@ -85,7 +88,16 @@ impl Travel {
         }
     }
 
-    pub fn watch(&mut self, segment: &Segment) {
+    #[inline]
+    pub fn watch(&mut self, machine: &Machine, item: &Item) {
+        match *item {
+            Item::Segment(ref segment) => self.follow(segment),
+            Item::Jump { line, from, to } => self.follow(&jump::chord(machine, line, from, to)),
+            _ => {}
+        }
+    }
+
+    fn follow(&mut self, segment: &Segment) {
         for (n, axis) in self.axes.iter_mut().enumerate() {
             let Some(axis) = axis else { continue };
             let (start, stray) = rough_reach(segment, n);

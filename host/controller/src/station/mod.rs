@@ -228,6 +228,7 @@ impl<'a, B: Bus> Station<'a, B> {
         let stand = self.stand().await?;
         Ok(Outset {
             machine: self.own.machine.clone(),
+            motors: self.own.whereabouts.motors.clone(),
             position: stand.position,
             slack: stand.slack,
             memory: self.own.memory.clone(),

@@ -1,6 +1,6 @@
 //! Admitting G-code, and feeding the card with its cues.
 
-use truefeed_driver::{Bus, Trigger};
+use truefeed_driver::{Bus, Setup, Trigger};
 use truefeed_files::Problem;
 use truefeed_gcode::{InputWait, Until};
 use truefeed_machine::Machine;
@@ -24,13 +24,38 @@ impl<B: Bus> Station<'_, B> {
         let outset = self.outset().await?;
         let check = move || (work.check(&outset), work);
         let (demands, work) = self.off_thread(Next::AwaitPlanner, check).await?;
-        let demands = demands.map_err(Unfinished::Refused)?;
+        let mut demands = demands.map_err(Unfinished::Refused)?;
         self.own.rules.admit(&demands)?;
         // The check may have taken a while.
         require_homed(&self.own.machine, self.feeder.card.homed()?)?;
-        let mut run = self.perform(work, demands).await?;
+        let mut run = match demands.setup.take() {
+            Some(setup) => self.perform_with(&setup, work, demands).await?,
+            None => self.perform(work, demands).await?,
+        };
         if self.own.rules.is_real {
             run.warnings.extend(guessed_gains(&self.own.machine));
+        }
+        Ok(run)
+    }
+
+    /// However the work ends, the card gets its own set-up back.
+    async fn perform_with(
+        &mut self,
+        setup: &Setup,
+        work: Box<dyn Work>,
+        what: Demands,
+    ) -> Result<Run, Unfinished> {
+        if self.own.setup != self.own.machine.setup() {
+            let cause = "the gains in force are not those of the machine file";
+            return Err(Unfinished::refused(cause, "write them to it first"));
+        }
+        self.feeder.card.configure(setup).await?;
+        let run = self.perform(work, what).await;
+        let restored = self.feeder.card.configure(&self.own.setup).await;
+        let mut run = run?;
+        if let Err(unfinished) = restored.map_err(Unfinished::from) {
+            self.note(&unfinished);
+            run.ending = run.ending.and(Err(unfinished));
         }
         Ok(run)
     }
@@ -40,7 +65,7 @@ impl<B: Bus> Station<'_, B> {
         let (before, known) = (self.feeder.card.status()?, self.own.memory.settings.clone());
         let mut run = Run::at(self.position().await?, known.units);
         let mut must_switch_off = true;
-        match self.follow(work, what.is_typed).await {
+        match self.follow(work, &what).await {
             Ok((warnings, outputs)) => {
                 let found = warnings.map(|found| found.into_iter().chain(what.lasting).collect());
                 run.warnings = found.unwrap_or(what.warnings);
@@ -75,10 +100,10 @@ impl<B: Bus> Station<'_, B> {
     async fn follow(
         &mut self,
         work: Box<dyn Work>,
-        is_typed: bool,
+        what: &Demands,
     ) -> Result<(Option<Vec<Problem>>, Outputs), Unfinished> {
         self.arm().await?;
-        if !is_typed {
+        if !what.is_typed {
             self.own.memory.forget_outputs();
             self.feeder.card.set_outputs(Outputs::default());
         }
@@ -100,6 +125,7 @@ impl<B: Bus> Station<'_, B> {
                     self.require_speed(&mut running, segment.line).await?;
                     running.push(segment, self.feeder.card)?;
                 }
+                Cue::Action(_, Action::OptionalPause) if what.passes_optional_stops => {}
                 Cue::Action(line, action) => self.pause(&mut running, line, action).await?,
                 Cue::Probe(segments) => {
                     let line = segments.first().map_or(0, |first| first.line);

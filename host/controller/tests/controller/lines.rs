@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use truefeed_controller::{Controller, Link, Options, Run};
 use truefeed_driver::{Selection, Signal};
-use truefeed_job::{Job, Lines, Program};
+use truefeed_job::{Job, Lines, Program, Verdict};
 use truefeed_path::Spindle;
 use truefeed_sim::Simulator;
 
-use crate::shop::{MACHINE, Shop, X, assert_says, machine};
+use crate::shop::{MACHINE, Shop, X, assert_says, drained, machine};
 
 /// Short chords of a curve, each of which would take several times as long from rest to rest.
 fn chords() -> Vec<String> {
@@ -52,6 +52,65 @@ fn the_look_ahead_spans_streamed_lines() {
         whole > 200 && streamed.abs_diff(whole) <= 1,
         "{streamed} {whole}"
     );
+}
+
+/// The ticks from the first that moves to the last, with every wait.
+fn cutting_ticks(shop: &Shop, run: impl FnOnce() -> Run) -> u64 {
+    let mut frames = shop.record();
+    let run = run();
+    assert!(run.ending.is_ok() && run.underruns == 0, "{run:?}");
+    let mut frames = drained(&mut frames);
+    frames.retain(|frame| frame.axes[X].velocity != 0.0);
+    frames[frames.len() - 1].tick - frames[0].tick
+}
+
+/// The sender keeps to the card's clock, so the computer's load changes nothing. It fills the
+/// buffers at once, and is then only a little faster than the machine's 71 lines a second.
+#[test]
+fn a_streamed_job_takes_as_long_as_a_run_with_its_waits() {
+    const AT_ONCE: usize = 240;
+    const TICKS_A_LINE: u64 = 13;
+    let chords = Vec::from_iter((1..=600).map(|n| {
+        let x = 0.2 * f64::from(n);
+        let z = 3.0 * (std::f64::consts::TAU * x / 40.0).sin();
+        format!("G1 X{x:.4} Z{z:.4} F900")
+    }));
+    let limits =
+        "counts_per_unit = 1000\nmax_velocity = 100\nmax_acceleration = 1000\nmax_jerk = 100000";
+    let mill = format!("rate_hz = 1000\n[axis.x]\n{limits}\n[axis.z]\n{limits}");
+
+    let shop = Shop::homed(&mill);
+    let program = chords.join("\n") + "\nM2";
+    let whole = cutting_ticks(&shop, || shop.finish(shop.start_program(&program)).unwrap());
+    let shop = Shop::homed(&mill);
+    let streamed = cutting_ticks(&shop, || {
+        let (sender, lines) = Lines::new();
+        chords[..AT_ONCE]
+            .iter()
+            .for_each(|it| sender.send(it).unwrap());
+        let running = shop.controller.run(lines);
+        shop.until(|| {
+            std::thread::sleep(Duration::from_millis(1));
+            shop.controller.status().done_s > 0.0
+        });
+        let mut due = shop.ticks();
+        for (line, number) in chords.iter().zip(1..).skip(AT_ONCE) {
+            due += TICKS_A_LINE;
+            shop.until(|| shop.ticks() >= due);
+            // It is left waiting only while the card has plenty.
+            let (mut receipt, mut verdict) = (sender.offer(line, number), None);
+            shop.until(|| {
+                verdict = receipt.wait_for(Duration::from_millis(100));
+                verdict.is_some()
+            });
+            assert!(matches!(verdict, Some(Verdict::Taken(_))));
+        }
+        drop(sender);
+        std::thread::sleep(Duration::from_millis(100));
+        shop.finish(running).unwrap()
+    });
+    println!("{streamed} ticks streamed, {whole} run");
+    assert!(whole > 8000 && streamed as f64 <= 1.05 * whole as f64);
 }
 
 #[test]

@@ -110,6 +110,7 @@ impl Job {
             has_unfollowed_thread: summary.has_unfollowed_thread,
             warnings: summary.warnings.clone(),
             lasting: summary.slowed.clone(),
+            ..Demands::default()
         }
     }
 }

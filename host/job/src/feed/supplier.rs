@@ -4,55 +4,48 @@ use truefeed_controller::Unfinished;
 use truefeed_controller::inner::{Cue, Cues, Halt};
 use truefeed_files::Problem;
 use truefeed_gcode::Probing;
-use truefeed_motors::Stand;
+use truefeed_motors::{Motors, Stand};
 use truefeed_path::{Point, Segment};
 use truefeed_planner::Item;
 
-use crate::laser::Laser;
-use crate::motors::Drivetrain;
-use crate::travel::{Breach, Travel};
-use crate::{Job, Plan, jump};
+use crate::Job;
+use crate::pipeline::Pipeline;
 
 pub struct Supplier<'a> {
     job: &'a Job,
+    motors: &'a Motors,
     pub cues: &'a mut Cues,
-    pub main: Pass<'a>,
+    pub main: Pipeline<'a>,
     /// Goes ahead after each probe or input, so that the stretch up to the next is checked whole
     /// before any of it moves. It is started only if the job has one.
-    scout: Option<Pass<'a>>,
-    laser: Laser,
+    scout: Option<Pipeline<'a>>,
     items: Vec<Item>,
 }
 
 impl<'a> Supplier<'a> {
-    pub fn new(job: &'a Job, cues: &'a mut Cues) -> Result<Self, Halt> {
-        let main = Pass::new(job)?;
+    pub fn new(job: &'a Job, motors: &'a Motors, cues: &'a mut Cues) -> Result<Self, Halt> {
         Ok(Self {
             job,
+            motors,
             cues,
-            laser: Laser::new(&job.machine, main.plan.first_outputs),
-            main,
+            main: Pipeline::of_run(job, motors)?,
             scout: None,
             items: Vec::new(),
         })
     }
 
     /// Cues the whole of a job.
-    pub fn program(job: &'a Job, cues: &'a mut Cues) -> Result<(), Halt> {
-        let mut supplier = Self::new(job, cues)?;
+    pub fn program(job: &Job, cues: &mut Cues) -> Result<(), Halt> {
+        let motors = Motors::of(&job.machine);
+        let mut supplier = Supplier::new(job, &motors, cues)?;
         supplier.begin_stretch()?;
         if let Some(plan) = &job.force {
             supplier.cues.send(Cue::Force(plan.clone()))?;
         }
         supplier.cue_all(true)?;
         supplier.settle()?;
-        let warnings = [
-            job.machine.warnings.clone(),
-            supplier.main.plan.warnings(),
-            supplier.laser.warnings(),
-        ];
         // The check could only guess at probes and inputs.
-        let warnings = supplier.scout.is_some().then(|| warnings.concat());
+        let warnings = supplier.scout.is_some().then(|| supplier.main.warnings());
         supplier.cues.send(Cue::End(warnings))
     }
 
@@ -67,14 +60,15 @@ impl<'a> Supplier<'a> {
                 None => return Ok(()),
             };
             if scouts && self.scout.is_none() {
-                self.scout.insert(Pass::new(self.job)?).run_out()?;
+                let scout = Pipeline::of_run(self.job, self.motors)?;
+                self.scout.insert(scout).run_out()?;
             }
             for pass in self.scout.iter_mut().chain([&mut self.main]) {
                 pass.take(answer)?;
             }
             // What was probed is kept, even if what follows is refused.
             self.begin_stretch()?;
-            self.scout.iter_mut().try_for_each(Pass::run_out)?;
+            self.scout.iter_mut().try_for_each(Pipeline::run_out)?;
         }
     }
 
@@ -99,17 +93,14 @@ impl<'a> Supplier<'a> {
         let (mut probing, mut items) = (Vec::new(), std::mem::take(&mut self.items));
         let mut goes_on = true;
         while goes_on {
-            let item = self.main.next()?;
+            let item = self.main.next_in_travel()?;
             goes_on = item.is_some();
             if let (Some(Item::Segment(segment)), Some(modes)) = (&item, &mut self.main.plan.modes)
                 && let Some(modes) = modes.reach(segment.line)
             {
                 self.cues.send(Cue::Modes(modes))?;
             }
-            if let Some(item) = item {
-                self.laser.pass(item, &mut items);
-            }
-            self.main.drive(&mut items, goes_on)?;
+            self.main.drive_in_travel(item, &mut items)?;
             for item in items.drain(..) {
                 let cue = match item {
                     Item::Segment(segment) if segment.probe.is_some() => {
@@ -140,28 +131,16 @@ enum Answer {
     Input(Option<bool>),
 }
 
-/// A plan of which no segment gets past a soft limit.
-pub struct Pass<'a> {
-    job: &'a Job,
-    pub plan: Plan,
-    travel: Travel,
-    motors: Drivetrain<'a>,
-}
-
-impl<'a> Pass<'a> {
-    fn new(job: &'a Job) -> Result<Self, Unfinished> {
-        Ok(Self {
-            job,
-            plan: job.plan(Probing::Reported).map_err(program_error)?,
-            travel: Travel::new(&job.machine, job.settings.start),
-            motors: Drivetrain::new(&job.machine, &job.stand()),
-        })
+/// In a run, the first error or the first segment past a soft limit is the end.
+impl<'a> Pipeline<'a> {
+    fn of_run(job: &'a Job, motors: &'a Motors) -> Result<Self, Unfinished> {
+        Self::new(job, motors, Probing::Reported).map_err(program_error)
     }
 
     fn take(&mut self, answer: Answer) -> Result<(), Unfinished> {
         match answer {
             Answer::Probe((trip, rest)) => {
-                self.motors.resume_at(&rest);
+                self.resume_at(&rest);
                 (self.plan.report_probe(trip, rest.position))
                     .map_err(|problem| Unfinished::failed("probe_failed", None, problem))
             }
@@ -171,41 +150,32 @@ impl<'a> Pass<'a> {
 
     fn run_out(&mut self) -> Result<(), Unfinished> {
         let mut items = Vec::new();
-        while let Some(item) = self.next()? {
-            items.push(item);
-            self.drive(&mut items, true)?;
+        while let Some(item) = self.next_in_travel()? {
+            self.drive_in_travel(Some(item), &mut items)?;
             items.clear();
         }
-        self.drive(&mut items, false)
+        self.drive_in_travel(None, &mut items)
     }
 
-    /// Turns the plan's `items` into the motors'. Unless it `goes_on`, they come to rest with it.
-    fn drive(&mut self, items: &mut Vec<Item>, goes_on: bool) -> Result<(), Unfinished> {
-        let passed = match goes_on {
-            true => self.motors.pass(items),
-            false => self.motors.rest(items),
-        };
-        passed.map_err(program_error)?;
-        refuse(self.motors.breaches())
+    fn next_in_travel(&mut self) -> Result<Option<Item>, Unfinished> {
+        let item = self.planned().transpose().map_err(program_error)?;
+        self.refuse_breach().map(|()| item)
     }
 
-    fn next(&mut self) -> Result<Option<Item>, Unfinished> {
-        let item = self.plan.next().transpose().map_err(program_error)?;
-        match item {
-            Some(Item::Segment(ref segment)) => self.travel.watch(segment),
-            Some(Item::Jump { line, from, to }) => {
-                (self.travel).watch(&jump::chord(&self.job.machine, line, from, to));
-            }
-            _ => {}
+    fn drive_in_travel(
+        &mut self,
+        item: Option<Item>,
+        items: &mut Vec<Item>,
+    ) -> Result<(), Unfinished> {
+        self.drive(item, items).map_err(program_error)?;
+        self.refuse_breach()
+    }
+
+    fn refuse_breach(&self) -> Result<(), Unfinished> {
+        match self.breaches().first() {
+            None => Ok(()),
+            Some(it) => Err(Unfinished::failed("soft_limit", Some(it.axis), it.error())),
         }
-        refuse(self.travel.breaches()).map(|()| item)
-    }
-}
-
-fn refuse(breaches: &[Breach]) -> Result<(), Unfinished> {
-    match breaches.first() {
-        None => Ok(()),
-        Some(it) => Err(Unfinished::failed("soft_limit", Some(it.axis), it.error())),
     }
 }
 

@@ -1,12 +1,16 @@
 //! Checking lines one by one.
 
-use truefeed_controller::inner::Outset;
+use std::fmt;
+
+use truefeed_controller::inner::{Outset, Rules};
 use truefeed_controller::{Controller, Unfinished};
 use truefeed_files::Problem;
-use truefeed_gcode::{Interpreter, Modes, Probing};
+use truefeed_gcode::{Interpreter, Modes};
+use truefeed_motors::Motors;
 
+use crate::clock::Clock;
 use crate::feed::{TYPED_NAME, Typed};
-use crate::{Job, Summary};
+use crate::{Job, Plan, Program, Summary};
 
 const MOST_WARNINGS: usize = 100;
 /// No folder, so that no subroutine is found in it.
@@ -25,53 +29,68 @@ pub struct Taken {
 }
 
 /// Checks lines as [`Lines`](super::Lines) would, each after those before it, and runs none.
-#[derive(Debug)]
 pub struct LineCheck {
-    /// What the next line is checked from.
-    outset: Outset,
+    /// The line, and what it is checked from.
+    job: Job,
+    rules: Rules,
+    motors: Motors,
+    /// It serves one line after another, for as long as it finds nothing amiss.
+    clock: Clock,
     pub(super) warnings: Vec<Problem>,
+}
+
+impl fmt::Debug for LineCheck {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("LineCheck").finish_non_exhaustive()
+    }
 }
 
 impl LineCheck {
     /// Starts from the machine as it is, if G-code could.
     pub fn new(controller: &Controller) -> Result<Self, Unfinished> {
-        Ok(Self::from(controller.outset().wait()?))
+        Ok(Self::at(&controller.outset().wait()?))
     }
 
-    pub(super) fn from(outset: Outset) -> Self {
-        let warnings = Vec::new();
-        Self { outset, warnings }
+    pub(super) fn at(outset: &Outset) -> Self {
+        Self {
+            job: Typed::new("").job(outset),
+            rules: outset.rules,
+            motors: outset.motors.clone(),
+            clock: Clock::new(&outset.machine),
+            warnings: Vec::new(),
+        }
     }
 
     /// Checks the line with this number. One that is refused changes nothing.
     pub fn take(&mut self, line: &str, number: u32) -> Result<Taken, Problem> {
-        let (job, summary) = self.check(line, number.saturating_sub(1))?;
-        let mut plan = job.plan(Probing::Assumed)?;
-        plan.try_for_each(|item| item.map(drop))?;
+        let (summary, plan) = self.check(line, number.saturating_sub(1))?;
         self.follow(plan.interpreter());
         Ok(self.taken(summary, plan.interpreter()))
     }
 
     /// The next line is to start where `interpreter` is.
     pub(super) fn follow(&mut self, interpreter: &Interpreter) {
-        self.outset.position = interpreter.position();
-        self.outset.memory.session = interpreter.session();
+        self.job.settings.start = interpreter.position();
+        self.job.session = Some(interpreter.session());
     }
 
-    pub(super) fn check(&self, line: &str, earlier: u32) -> Result<(Job, Summary), Problem> {
+    pub(super) fn check(&mut self, line: &str, earlier: u32) -> Result<(Summary, Plan), Problem> {
         let renumbered = |problem: Problem| match problem.line() {
             Some(line) if problem.file() == Some(TYPED_NAME.as_ref()) => {
                 problem.at_line(line.saturating_add(earlier))
             }
             _ => problem,
         };
-        let job = Typed::new(line).calling_from(NOWHERE).job(&self.outset);
-        let summary = job.check(|_, _| {});
-        let mut summary = summary.map_err(|mut problems| renumbered(problems.swap_remove(0)))?;
-        let admitted = self.outset.rules.admit(&job.demands(&summary));
+        self.job.program = Program::from_text(TYPED_NAME, line).calling_from(NOWHERE);
+        let checked = (self.job).check_with(&self.motors, &mut self.clock, |_, _| {});
+        if !checked.as_ref().is_ok_and(|(it, _)| it.slowed.is_none()) {
+            self.clock = Clock::new(&self.job.machine);
+        }
+        let (mut summary, plan) = checked.map_err(|mut all| renumbered(all.swap_remove(0)))?;
+        let admitted = self.rules.admit(&self.job.demands(&summary));
         admitted.map_err(|problem| problem.at_line(earlier.saturating_add(1)))?;
         summary.warnings = summary.warnings.into_iter().map(renumbered).collect();
-        Ok((job, summary))
+        Ok((summary, plan))
     }
 
     pub(super) fn taken(&mut self, summary: Summary, interpreter: &Interpreter) -> Taken {

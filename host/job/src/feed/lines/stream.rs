@@ -18,6 +18,8 @@ const GLANCE: Duration = Duration::from_millis(5);
 /// The card needs a few of the longest stops in its queue, and this much for the way to it.
 const STOPS_AHEAD: f64 = 4.0;
 const LATENCY_S: f64 = 0.3;
+/// A card with this much beyond its margin is busy.
+const BUSY_S: f64 = 0.5;
 /// No line is taken while more than this is ahead of the card, beyond what it starts with, and the
 /// lines are more than this many. So a sender's count of lines says how far the job is.
 const LEAD_S: f64 = 1.0;
@@ -44,12 +46,12 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(job: &'a Job, outset: &Outset, cues: &'a mut Cues) -> Result<Self, Halt> {
-        let mut supplier = Supplier::new(job, cues)?;
+    pub fn new(job: &'a Job, outset: &'a Outset, cues: &'a mut Cues) -> Result<Self, Halt> {
+        let mut supplier = Supplier::new(job, &outset.motors, cues)?;
         supplier.settle()?;
         Ok(Self {
             supplier,
-            check: LineCheck::from(outset.clone()),
+            check: LineCheck::at(outset),
             margin_s: margin_s(&outset.machine),
             began_s: None,
             in_a_row: 0,
@@ -61,12 +63,16 @@ impl<'a> Stream<'a> {
     }
 
     pub(super) fn take(&mut self, offer: Offer) -> Result<(), Halt> {
+        // The planner may keep hundreds of lines back, so the card can run short while they flow.
+        if self.is_short() == Some(true) {
+            self.come_to_rest()?;
+        }
         // Whoever offered it need not be waiting.
         let give = |verdict| drop(offer.verdict.as_ref().map(|to| to.send(verdict)));
         let earlier = (offer.number).map_or(self.count, |number| number.saturating_sub(1));
         self.check.follow(self.supplier.main.plan.interpreter());
         let summary = match self.check.check(&offer.text, earlier) {
-            Ok((_, summary)) => summary,
+            Ok((summary, _)) => summary,
             Err(problem) => {
                 give(Verdict::Refused(problem.clone()));
                 self.come_to_rest()?;
@@ -82,8 +88,11 @@ impl<'a> Stream<'a> {
     fn plan(&mut self, line: &str, earlier: u32) -> Result<(), Halt> {
         let cues = &mut *self.supplier.cues;
         let began_s = *self.began_s.get_or_insert_with(|| {
-            // Starting on the first few lines would only lead to a stop.
-            cues.keep_back();
+            // Starting on the first few lines would only lead to a stop. But a card that is busy
+            // with what came before need not wait for more than has come by the end of that.
+            if (cues.ahead_s()).is_none_or(|ahead_s| ahead_s < self.margin_s + BUSY_S) {
+                cues.keep_back();
+            }
             self.gathers_since = Instant::now();
             cues.cued_s()
         });
@@ -150,10 +159,15 @@ impl<'a> Stream<'a> {
     }
 
     pub fn rest_if_short(&mut self) -> Result<(), Halt> {
-        match self.spare_s() {
-            Some(spare_s) if spare_s > QUIET.as_secs_f64() => Ok(()),
+        match self.is_short() {
+            Some(false) => Ok(()),
             _ => self.come_to_rest(),
         }
+    }
+
+    /// If the card has been given motion with no stop at its end: whether that must come now.
+    fn is_short(&self) -> Option<bool> {
+        Some(self.spare_s()? <= QUIET.as_secs_f64())
     }
 
     /// Whether there have been lines, and the card has run them all.
