@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 pub struct Grip(Arc<Lease>);
 
 impl Grip {
-    /// A [held jog](crate::Controller::jog_while) brakes when it has not been renewed for this long.
+    /// A [held jog](crate::Controller::jog_while) brakes when it has not been renewed for this long,
+    /// or [sooner](Self::lapse) if it is fast.
     pub const LAPSE: Duration = Duration::from_millis(120);
 
     pub(crate) fn on(lease: &Arc<Lease>) -> Self {
@@ -21,6 +22,11 @@ impl Grip {
             let mut terms = self.0.terms();
             terms.renewed = terms.renewed.map(|_| Instant::now());
         }
+    }
+
+    /// How long this jog outlasts a renewal. It is settled once the jog has begun.
+    pub fn lapse(&self) -> Duration {
+        self.0.terms().lapse
     }
 
     /// Whether the jog has been admitted. If it is refused, its answer says why.
@@ -43,6 +49,7 @@ pub(crate) struct Lease(Mutex<Terms>);
 struct Terms {
     /// If it lapses: when it was last renewed.
     renewed: Option<Instant>,
+    lapse: Duration,
     has_begun: bool,
     is_ended: bool,
 }
@@ -51,8 +58,17 @@ impl Lease {
     pub fn lapsing() -> Self {
         Self(Mutex::new(Terms {
             renewed: Some(Instant::now()),
+            lapse: Grip::LAPSE,
             ..Terms::default()
         }))
+    }
+
+    pub fn lapses(&self) -> bool {
+        self.terms().renewed.is_some()
+    }
+
+    pub fn lapse_after(&self, time: Duration) {
+        self.terms().lapse = time;
     }
 
     pub fn begin(&self) {
@@ -65,7 +81,7 @@ impl Lease {
 
     pub fn is_over(&self) -> bool {
         let terms = self.terms();
-        terms.is_ended || terms.renewed.is_some_and(|at| at.elapsed() > Grip::LAPSE)
+        terms.is_ended || terms.renewed.is_some_and(|at| at.elapsed() > terms.lapse)
     }
 
     fn terms(&self) -> MutexGuard<'_, Terms> {

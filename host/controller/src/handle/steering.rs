@@ -19,7 +19,8 @@ impl Controller {
         self.errand(Task::Jog(jog), Arc::default())
     }
 
-    /// A jog that goes on only while its grip is [renewed](Grip::renew).
+    /// A jog that goes on only while its grip is [renewed](Grip::renew). It goes no faster than
+    /// lets it be at rest within 0.2 s of the last renewal, and a message says if that slows it.
     pub fn jog_while(&self, jog: Jog) -> (Grip, Pending<Vec<Problem>>) {
         let lease = Arc::new(Lease::lapsing());
         (Grip::on(&lease), self.errand(Task::Jog(jog), lease))

@@ -95,7 +95,11 @@ impl<B: Bus> Station<'_, B> {
         if self.own.machine.spindle.laser && !is_away {
             self.switch_off().await?;
         }
-        let segments = self.straight(targets).await?;
+        let lease = self.desk().map(|desk| desk.steering.lease.clone());
+        let segments = match lease.filter(|lease| lease.lapses()) {
+            Some(lease) => self.held(targets, &lease).await?,
+            None => self.straight(targets).await?,
+        };
         self.at_desk(|desk| desk.steering.lease.begin());
         self.feeder.travel(&segments, |_| Ok(false)).await
     }

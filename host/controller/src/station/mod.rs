@@ -3,6 +3,7 @@
 mod away;
 mod force;
 mod gantry;
+mod held;
 pub mod home;
 pub mod jog;
 mod panel;

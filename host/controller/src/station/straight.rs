@@ -144,6 +144,16 @@ impl<B: Bus> Station<'_, B> {
 }
 
 fn straight(motors: &Motors, stand: &Stand, targets: &[Target]) -> Result<Vec<Segment>, Problem> {
+    straight_by(motors, motors, stand, targets)
+}
+
+/// It is planned within the limits of `planned`.
+pub(super) fn straight_by(
+    planned: &Motors,
+    motors: &Motors,
+    stand: &Stand,
+    targets: &[Target],
+) -> Result<Vec<Segment>, Problem> {
     let start = stand.position;
     let (mut end, mut seconds) = (start, 0.0f64);
     for target in targets {
@@ -161,7 +171,7 @@ fn straight(motors: &Motors, stand: &Stand, targets: &[Target]) -> Result<Vec<Se
         corner: Corner::ExactStop,
         probe: None,
     });
-    let mut planner = motors.planner(start);
+    let mut planner = planned.planner(start);
     let pushed = planner.push(Step { line: 0, command });
     pushed.map_err(|error| Problem::error(error.problem.to_string()))?;
     planner.flush();

@@ -5,6 +5,7 @@ mod brakes;
 mod by_hand;
 mod experiments;
 mod gate;
+mod held;
 mod homing;
 mod inputs;
 mod lines;
