@@ -138,6 +138,27 @@ test("homing, jogging, zeroing, probing, typing, offsets and tools", async (t) =
   await photograph(page, "tables");
 });
 
+test("a height map is uploaded beside its program, and a restart keeps to it", async (t) => {
+  const server = await serve(t, ON_MILL, MILL);
+  const page = await open(t, browser, server, TABLET);
+  await upload(page, "board.nc", "G1 Z-0.1 F1200\nM1\nX4\nX8\nM2\n");
+  await sees(page, "#summary", "8 × 0 × 0.1 mm");
+  await page.getByLabel("Skip M1").check();
+  await upload(page, "board.csv", "x_mm,y_mm,z_mm\n0,0,0\n10,0,0.5\n0,10,0\n10,10,0.5\n");
+  await sees(page, "#summary", "8 × 0 × 0.4 mm");
+  await press(page, "Start");
+  await sees(page, "#run-text", "Finished");
+  near((await server.get("status")).position.z, 0.3);
+  await photograph(page, "height-map");
+
+  await page.reload();
+  await page.locator("#rows div", { hasText: "X8" }).tap();
+  await press(page, "From line…");
+  await press(page, "Start", "#dialog");
+  near((await server.until(({ job }) => job.number === 2 && job.ending)).position.z, 0.3);
+  assert.equal(await page.getByLabel("Height map").inputValue(), "board.csv");
+});
+
 test("names, comments and messages stay text", async (t) => {
   const markup = "<img src=x><b>bold";
   const server = await serve(t, ON_MILL, MILL);

@@ -92,8 +92,10 @@ export async function photograph(page, name) {
       [right - 8, bottom - 8],
     ];
     const main = document.querySelector("main");
+    const name = document.querySelector("h1");
+    if (name.scrollWidth > name.clientWidth) return false;
     return corners.every(([x, y]) => document.elementFromPoint(x, y) === stop) && main.scrollWidth <= main.clientWidth;
   });
   await page.screenshot({ path: `target/page/${name}.png` });
-  assert.ok(isSound, `${name}: Stop is hidden, or the page is too wide`);
+  assert.ok(isSound, `${name}: Stop is hidden, the name is clipped, or the page is too wide`);
 }

@@ -18,7 +18,8 @@ fn one_client_drives_and_any_can_stop() {
     );
     assert_eq!(server.until_moving()["driver"], "first");
     let others = [
-        "jog", "mdi", "home", "resume", "go-on", "override", "reset", "drives", "job",
+        "jog", "mdi", "home", "resume", "go-on", "override", "reset", "drives", "job", "step",
+        "learn",
     ];
     for path in others.into_iter().chain(["touch-off", "seat"]) {
         (server.post(&format!("{path}?client=second"), json!({}))).assert_refused(409, "first");
@@ -59,7 +60,7 @@ fn held_jog_s(server: &Server, keeps: u32) -> f64 {
     let start =
         server.post("drives?client=pad", json!({ "on": true })).ok()["status"]["tick"].take();
     let mut socket = server.socket("pad");
-    socket.send(json!({ "jog": { "axes": { "x": 1000 }, "speed": 10 } }));
+    socket.send(json!({ "jog": { "axes": { "x": 1000 }, "speed": 100 } }));
     for _ in 0..keeps {
         std::thread::sleep(Duration::from_millis(20));
         socket.send(json!("keep"));
@@ -89,7 +90,7 @@ fn a_held_jog_lasts_while_it_is_kept_and_stops_within_a_fifth_of_a_second() {
         }
         assert!(since.elapsed() < PATIENCE, "it never moves");
     }
-    while held_jog_s(&server, 100) <= 0.2 {
+    while held_jog_s(&server, 40) <= 0.2 {
         assert!(since.elapsed() < PATIENCE, "keeping it does nothing");
     }
 }

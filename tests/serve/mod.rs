@@ -7,4 +7,5 @@ mod clients;
 mod commands;
 mod grbl;
 mod guards;
+mod measuring;
 mod rig;

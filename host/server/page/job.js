@@ -38,6 +38,7 @@ export class JobTab {
     this.viewer = new Viewer(machine, units, (line) => this.#choose(line));
     this.listing = new Listing((line) => this.#choose(line));
     byId("block-delete").onchange = () => this.check();
+    byId("skip-m1").onchange = () => this.check();
     byId("start").onclick = () => this.#start();
     byId("restart").onclick = () => this.#restart();
     on("status", (status) => this.#update(status));
@@ -58,7 +59,12 @@ export class JobTab {
   /** Checks the program that is chosen, unless the page is showing one that runs. */
   check() {
     if (this.#isRunning) return this.programs.refresh(this.#check?.reading.program);
-    const reading = { program: this.programs.chosen, block_delete: fieldById("block-delete").checked };
+    const reading = {
+      program: this.programs.chosen,
+      block_delete: fieldById("block-delete").checked,
+      no_optional_stops: fieldById("skip-m1").checked,
+      height_map: this.programs.map || null,
+    };
     return this.#load(reading.program ? ask("checks", reading) : Promise.resolve(null));
   }
 
@@ -99,11 +105,12 @@ export class JobTab {
     show(byId("viewer-note"), check ? note : "Upload a program, or drop one here.");
     if (!check) return;
     fieldById("block-delete").checked = check.reading.block_delete;
-    this.programs.refresh(check.reading.program);
+    fieldById("skip-m1").checked = check.reading.no_optional_stops;
+    this.programs.refresh(check.reading.program, check.reading.height_map ?? "");
   }
 
   /** @param {Check} check */
-  #summary({ lines, plan, problems }) {
+  #summary({ lines, plan, problems, reading }) {
     const errors = problems.filter(({ is_error }) => is_error).length;
     const count = `${lines.toLocaleString("en")} lines`;
     if (!plan) return `${count} · ${errors} ${errors === 1 ? "error" : "errors"}`;
@@ -111,7 +118,8 @@ export class JobTab {
       Number(((plan.extents[axis][1] - plan.extents[axis][0]) / this.units.size()).toFixed(2)),
     );
     const tools = plan.tools.map((tool) => `T${tool}`).join(" ");
-    return [clock(plan.duration_s), count, `${sizes.join(" × ")} ${this.units.symbol()}`, tools]
+    const learned = reading.learned && `with ${reading.learned}`;
+    return [clock(plan.duration_s), count, `${sizes.join(" × ")} ${this.units.symbol()}`, tools, learned]
       .filter(Boolean)
       .join(" · ");
   }
@@ -160,7 +168,7 @@ export class JobTab {
     const isReady = mayMove(status) && !this.#isRunning && !this.#isWaiting && this.#check !== null;
     buttonById("start").disabled = !(isReady && this.#check?.plan);
     buttonById("restart").disabled = !isReady;
-    for (const id of ["programs", "delete", "block-delete"]) buttonById(id).disabled = this.#isRunning;
+    for (const id of ["programs", "maps", "delete", "block-delete", "skip-m1"]) buttonById(id).disabled = this.#isRunning;
     const [text, share] = this.#progress(status);
     show(byId("run-text"), text);
     /** @type {HTMLProgressElement} */ (byId("progress")).value = share;

@@ -7,7 +7,7 @@ import { button, byId, choices, fieldById, make, show } from "./dom.js";
 import { on, send } from "./link.js";
 import { axesOf, isLinear } from "./units.js";
 
-const KEEP_MS = 40;
+const KEEP_MS = 20;
 const LONGEST_JOG_S = 60;
 const SPEED_PERCENTS = [1, 5, 10, 25, 50];
 /** How far a press goes, at most, while the axis is on its limit switch. */

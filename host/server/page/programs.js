@@ -1,4 +1,4 @@
-// Choosing, uploading and deleting stored programs.
+// Choosing, uploading and deleting stored programs and height maps.
 
 /** @import { Machine, Program } from "./wire.js" */
 import { ask, get } from "./api.js";
@@ -6,8 +6,26 @@ import { inquire } from "./dialog.js";
 import { byId, fieldById, show } from "./dom.js";
 import { notify } from "./notices.js";
 
+const isMap = (/** @type {string} */ name) => /\.csv$/i.test(name);
+const isProgram = (/** @type {string} */ name) => !isMap(name) && !name.endsWith(".learned");
+
+/**
+ * @param {HTMLSelectElement} list
+ * @param {string[]} names
+ * @param {string} chosen
+ * @param {string} none What the empty choice is called.
+ */
+function offer(list, names, chosen, none) {
+  const all = ["", ...names];
+  if (all.join("/") !== [...list.options].map(({ value }) => value).join("/") || list.length === 0) {
+    list.replaceChildren(...all.map((name) => new Option(name || none, name)));
+  }
+  list.value = names.includes(chosen) ? chosen : "";
+}
+
 export class Programs {
   #list = /** @type {HTMLSelectElement} */ (byId("programs"));
+  #maps = /** @type {HTMLSelectElement} */ (byId("maps"));
 
   /**
    * @param {Machine} machine
@@ -18,6 +36,7 @@ export class Programs {
     this.onChoice = onChoice;
     const picker = fieldById("file");
     this.#list.onchange = onChoice;
+    this.#maps.onchange = onChoice;
     this.#list.onfocus = () => this.refresh();
     byId("upload").onclick = () => picker.click();
     byId("delete").onclick = () => this.#delete();
@@ -38,21 +57,31 @@ export class Programs {
     return this.#list.value;
   }
 
-  /** @param {string} [wanted] */
-  async refresh(wanted) {
-    const names = /** @type {Program[]} */ (await get("programs")).map(({ name }) => name);
-    const [chosen, shown] = [wanted ?? this.chosen, [...this.#list.options].map(({ value }) => value)];
-    const all = ["", ...names];
-    if (all.join("/") !== shown.join("/")) {
-      this.#list.replaceChildren(...all.map((name) => new Option(name || "Choose a program", name)));
-    }
-    this.#list.value = names.includes(chosen) ? chosen : "";
+  /** The height map that is chosen, likewise. */
+  get map() {
+    return this.#maps.value;
+  }
+
+  /**
+   * @param {string} [wanted]
+   * @param {string} [wantedMap]
+   */
+  async refresh(wanted, wantedMap) {
+    const stored = /** @type {Program[]} */ (await get("programs")).map(({ name }) => name);
+    const [chosen, map] = [wanted ?? this.chosen, wantedMap ?? this.map];
+    const names = stored.filter((name) => name === chosen || (isProgram(name) && name !== map));
+    offer(this.#list, names, chosen, "Choose a program");
+    // One that has gone stays chosen, so that the check says so and no cut is made without it.
+    const maps = [...new Set([...stored.filter(isMap), map])].filter(Boolean);
+    offer(this.#maps, maps, map, "No height map");
+    this.#maps.hidden = maps.length === 0;
     return names;
   }
 
-  /** @param {File[]} files The first is then chosen. The others may be its subroutines. */
+  /** @param {File[]} files The first program and the first map are then chosen. Others may be subroutines. */
   async #upload(files) {
-    let first = "";
+    /** @type {string[]} */
+    const names = [];
     for (const file of files) {
       const most = this.machine.max_program_bytes;
       if (file.size > most) {
@@ -63,10 +92,10 @@ export class Programs {
       show(byId("viewer-note"), `Uploading ${file.name}…`);
       const stored = await ask(`programs/${encodeURIComponent(file.name)}`, file, "PUT");
       show(byId("viewer-note"), "");
-      first ||= stored?.name ?? "";
+      if (stored) names.push(stored.name);
     }
-    if (!first) return;
-    await this.refresh(first);
+    if (names.length === 0) return;
+    await this.refresh(names.find(isProgram), names.find(isMap));
     this.onChoice();
   }
 

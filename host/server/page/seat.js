@@ -25,7 +25,7 @@ export function startSeat() {
   const seat = buttonById("seat");
   on("status", (status) => {
     const isMine = status.driver === client;
-    show(byId("driver"), mayDrive(status) ? "" : `Watching. In control: ${status.driver}`);
+    show(byId("driver"), mayDrive(status) ? "" : `Watching. In control:\n${status.driver}`);
     show(seat, isMine ? "Give up control" : "Take control");
     seat.className = isMine ? "quiet" : "";
     seat.hidden = status.driver === null || (isMine && !mayMove(status));

@@ -37,6 +37,9 @@ export interface Reading {
   version?: string;
   from_line?: number;
   block_delete: boolean;
+  no_optional_stops: boolean;
+  height_map?: string | null;
+  learned?: string | null;
 }
 
 export interface Machine {

@@ -31,3 +31,5 @@ pub const MESSAGES: usize = 1000;
 pub const SHOWN_CHARS: usize = 500;
 pub const FRAMES: usize = 60_000;
 pub const FRAMES_HZ: f64 = 2000.0;
+/// The ticks in the record of a step.
+pub const STEP_ROWS: usize = 1 << 20;

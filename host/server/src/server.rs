@@ -139,6 +139,7 @@ impl Server {
         }
         let closed = controller.close().wait();
         let mut problems = (stopped.and(closed).err()).map_or(Vec::new(), |why| why.problems());
+        hub.ring.close();
         let recorded = self.recorder.join();
         problems.extend(recorded.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         std::thread::sleep(FAREWELL);

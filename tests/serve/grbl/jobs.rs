@@ -42,7 +42,8 @@ fn stream(program: &str, machine: &str) -> String {
 #[test]
 fn the_look_ahead_spans_the_lines() {
     let trace = Trace::parse(&stream(&chords(), &mill("")));
-    // A busy computer makes the machine wait for lines. The slow test counts those waits too.
+    // A busy computer makes this sender slower than the machine, which then waits. The controller's
+    // tests count the waits with a sender that keeps to the card's clock, and the slow test with this one.
     let moving_s = |trace: &Trace| trace.moving_s(trace.rows());
     let [streamed_s, whole_s] = [&trace, &run(&chords(), &mill(""), &[]).1].map(moving_s);
     assert!(streamed_s <= 1.05 * whole_s, "{streamed_s} s for {whole_s}");

@@ -2,6 +2,7 @@
 
 mod note;
 mod remote;
+mod report;
 mod run;
 
 use std::sync::mpsc::{self, RecvTimeoutError};

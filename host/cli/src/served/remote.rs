@@ -18,7 +18,8 @@ use super::Served;
 use crate::outcome::Failure;
 use crate::view::tether::{Awaited, Errand, Sight, Steer, Tether};
 
-const LOOK_EVERY: Duration = Duration::from_millis(40);
+/// A held jog is kept going as often.
+const LOOK_EVERY: Duration = Duration::from_millis(25);
 
 #[derive(Clone)]
 pub struct Remote {

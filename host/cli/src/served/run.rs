@@ -9,6 +9,7 @@ use serde_json::json;
 use truefeed_files::{AtomicFile, Problem};
 use truefeed_server::wire::{self, Ending, Job, Status};
 
+use super::report::Report;
 use super::{GLANCE, Served};
 use crate::checked::clock;
 use crate::outcome::{Failure, Outcome};
@@ -21,6 +22,10 @@ pub struct Order<'a> {
     pub program: &'a Path,
     pub from_line: Option<u32>,
     pub block_delete: bool,
+    pub no_optional_stops: bool,
+    pub height_map: Option<&'a Path>,
+    pub learned: Option<&'a Path>,
+    pub report: Option<AtomicFile>,
     pub trace: Option<AtomicFile>,
     pub trace_every: Option<u32>,
 }
@@ -32,27 +37,33 @@ impl Served {
             .trace
             .map(|file| Rows::new(file, order.trace_every, self, &before));
         let (mut trace, mut problems) = (trace.transpose()?, Vec::new());
-        let file = File::open(path).map_err(|error| Problem::io("read", path, &error))?;
-        if path.is_dir() {
-            return Err(Problem::io("read", path, &io::ErrorKind::IsADirectory.into()).into());
-        }
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let stored = self.client.upload(&name, file)?;
+        let report = order.report.map(|file| Report::new(file, self, &before));
+        let (mut report, stored) = (report.transpose()?, self.upload(path)?);
+        let beside = |path: Option<&Path>| path.map(|it| Ok::<_, Failure>(self.upload(it)?.name));
         let reading = wire::Reading {
             program: stored.name,
             version: Some(stored.version),
             from_line: order.from_line,
             block_delete: order.block_delete,
+            no_optional_stops: order.no_optional_stops,
+            height_map: beside(order.height_map).transpose()?,
+            learned: beside(order.learned).transpose()?,
         };
         let job: Job = self.ask("job", reading)?;
         let check = job.check.map(|number| format!("checks/{number}"));
         let check: wire::Check = self.client.get(&check.unwrap_or_default())?;
+        if let Some((report, plan)) = report.as_mut().zip(check.plan.as_ref()) {
+            report.expect(plan);
+        }
 
         self.bar = progress::bar("Running", BAR_STEPS as u64);
         let ending = loop {
             let ending = self.follow(&job)?;
             if let Some(trace) = &mut trace {
                 trace.fetch(self)?;
+            }
+            if let Some(report) = &mut report {
+                report.fetch(self)?;
             }
             match ending {
                 Some(ending) => break ending,
@@ -70,6 +81,8 @@ impl Served {
                 .at_line(line))
             .with_cure(format!("to carry on, run it with --from-line {line}"))
         }));
+        let reported = report.map(|it| it.finish(&job, &ending, &problems));
+        problems.extend(reported.and_then(Result::err));
 
         // Another client may have started a move already.
         let peaks = self.client.get::<wire::Peaks>("peaks").ok();
@@ -99,6 +112,15 @@ impl Served {
             .row("Ran", ran)
             .row("Server", self.client.site())
             .with_problems(problems))
+    }
+
+    fn upload(&self, path: &Path) -> Result<wire::Program, Failure> {
+        let file = File::open(path).map_err(|error| Problem::io("read", path, &error))?;
+        if path.is_dir() {
+            return Err(Problem::io("read", path, &io::ErrorKind::IsADirectory.into()).into());
+        }
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Ok(self.client.upload(&name, file)?)
     }
 
     fn follow(&mut self, job: &Job) -> Result<Option<Ending>, Failure> {

@@ -1,7 +1,6 @@
 //! Reading a request, and waiting for its answer. Whatever is wrong is told in the same JSON.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::Json;
 use axum::extract::{FromRequest, FromRequestParts, Path, Query, Request};
@@ -15,8 +14,6 @@ use truefeed_files::{Problem, Severity};
 
 use crate::hub::{Claim, Hub};
 use crate::{limits, wire};
-
-const GLANCE: Duration = Duration::from_millis(10);
 
 pub type Reply<T> = Result<Json<T>, Refused>;
 
@@ -152,22 +149,25 @@ pub async fn aside<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static)
 /// ends the move. `conclude` is called even then.
 pub async fn attend<T: Send + 'static, R: Send + 'static>(
     (hub, claim): (&Arc<Hub>, Claim),
-    mut pending: Pending<T>,
+    pending: Pending<T>,
     brake: fn(&Controller),
     conclude: impl FnOnce(&Hub, T) -> Result<R, Refused> + Send + 'static,
 ) -> Result<R, Refused> {
-    let (hub, (client, answer)) = (hub.clone(), oneshot::channel());
+    let hub = hub.clone();
+    for_client(move |is_abandoned| {
+        let _claim = claim;
+        conclude(&hub, hub.await_move(pending, is_abandoned, brake)?)
+    })
+    .await
+}
+
+/// Does `work` to its end whatever becomes of the client, and lets it ask whether that has gone.
+pub async fn for_client<R: Send + 'static>(
+    work: impl FnOnce(&dyn Fn() -> bool) -> Result<R, Refused> + Send + 'static,
+) -> Result<R, Refused> {
+    let (client, answer) = oneshot::channel();
     tokio::task::spawn_blocking(move || {
-        let mut brake = Some(brake);
-        let result = loop {
-            if let Some(result) = pending.wait_for(GLANCE) {
-                break result;
-            } else if let Some(brake) = brake.take_if(|_| client.is_closed()) {
-                brake(&hub.controller);
-            }
-        };
-        let result = (result.map_err(Refused::from)).and_then(|found| conclude(&hub, found));
-        drop(claim);
+        let result = work(&|| client.is_closed());
         drop(client.send(result));
     });
     (answer.await).unwrap_or_else(|_| Err(Unfinished::Closed.into()))

@@ -5,9 +5,9 @@ use std::sync::mpsc::{self, Sender};
 use std::time::Instant;
 
 use truefeed_controller::inner::{Cues, Demands, Halt, Locator, Outset, Work};
-use truefeed_controller::{Run, Unfinished};
+use truefeed_controller::{Controller, Run, Unfinished};
+use truefeed_driver::Setup;
 use truefeed_files::Problem;
-use truefeed_job::Job;
 
 use super::{Claim, Hub};
 use crate::lock;
@@ -17,22 +17,64 @@ use crate::wire::{self, Outcome};
 /// The controller has admitted a job, or why it has not.
 type Verdict = Result<(), Unfinished>;
 
-/// A job that says when it has been admitted.
-struct Announced(Job, Sender<Verdict>);
+/// A stored program, as a client has asked for it to be run.
+pub(super) struct Order {
+    work: Box<dyn Work>,
+    /// For the card, while it runs.
+    pub setup: Option<Setup>,
+    no_optional_stops: bool,
+    /// The controller, and how many stops it had had when this was asked for.
+    stops: (Controller, u64),
+    /// It is told when the work has been admitted.
+    listener: Option<Sender<Verdict>>,
+}
 
-impl Work for Announced {
+impl Order {
+    pub fn new(work: impl Work, subject: &Subject, controller: &Controller) -> Self {
+        Self {
+            work: Box::new(work),
+            setup: None,
+            no_optional_stops: subject.reading.no_optional_stops,
+            stops: (controller.clone(), subject.stops),
+            listener: None,
+        }
+    }
+
+    fn of(subject: &Subject, controller: &Controller) -> Result<Self, Unfinished> {
+        let job = subject.job.clone();
+        let Some(learned) = &subject.learned else {
+            return Ok(Self::new(job, subject, controller));
+        };
+        let mut setup = job.machine.setup();
+        learned.amend(&mut setup);
+        Ok(Self {
+            setup: Some(setup),
+            ..Self::new(learned.prepare(controller, job)?, subject, controller)
+        })
+    }
+}
+
+impl Work for Order {
     fn check(&mut self, outset: &Outset) -> Result<Demands, Vec<Problem>> {
-        Work::check(&mut self.0, outset)
+        // Only now has the controller taken every stop that was asked for before this.
+        if self.stops.0.status().stops != self.stops.1 {
+            return Err(Unfinished::stopped(0).problems());
+        }
+        Ok(Demands {
+            setup: self.setup.take().map(Box::new),
+            passes_optional_stops: self.no_optional_stops,
+            ..self.work.check(outset)?
+        })
     }
 
     fn supply(&mut self, outset: &Outset, cues: &mut Cues) -> Result<(), Halt> {
         // The client may have gone.
-        drop(self.1.send(Ok(())));
-        self.0.supply(outset, cues)
+        drop(self.listener.as_ref().map(|it| it.send(Ok(()))));
+        self.work.supply(outset, cues)
     }
 
     fn locator(&self) -> Locator {
-        self.0.locator()
+        self.work.locator()
     }
 }
 
@@ -48,6 +90,7 @@ impl Hub {
         claim: Claim,
         subject: Subject,
     ) -> Result<wire::Job, Unfinished> {
+        let mut order = Order::of(&subject, &self.controller)?;
         if self.controller.status().stops != subject.stops {
             return Err(Unfinished::stopped(0));
         }
@@ -55,7 +98,8 @@ impl Hub {
         self.log.note(&format!("{claim} started {}", job.program));
         let (told, verdict) = mpsc::channel();
         let began = (self.controller.status().frame.tick, Instant::now());
-        let pending = (self.controller).run(Announced(subject.job.clone(), told.clone()));
+        order.listener = Some(told.clone());
+        let pending = self.controller.run(order);
         let hub = self.clone();
         std::thread::spawn(move || {
             let answer = pending.wait();

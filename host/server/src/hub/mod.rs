@@ -2,19 +2,24 @@
 
 mod grbl;
 mod jobs;
+mod learning;
 mod log;
 mod seat;
 pub mod telemetry;
 
 use std::sync::Mutex;
+use std::time::Duration;
 
+pub use learning::Lesson;
 pub use seat::Claim;
-use truefeed_controller::{Controller, Grip, Jog, Keeping, Pending, Run, State};
+use truefeed_controller::{Controller, Grip, Jog, Keeping, Pending, Run, State, Unfinished};
 use truefeed_files::Problem;
 use truefeed_machine::Revision;
 
 use crate::programs::{Checks, Folder};
 use crate::{Settings, lock, wire};
+
+const GLANCE: Duration = Duration::from_millis(10);
 
 pub struct Hub {
     pub controller: Controller,
@@ -94,6 +99,23 @@ impl Hub {
         let stopped = self.controller.stop();
         self.log.note(&format!("{client} stopped the machine"));
         stopped
+    }
+
+    /// Waits for a move, which `brake` ends if its client goes first.
+    pub fn await_move<T>(
+        &self,
+        mut pending: Pending<T>,
+        is_abandoned: &dyn Fn() -> bool,
+        brake: fn(&Controller),
+    ) -> Result<T, Unfinished> {
+        let mut brake = Some(brake);
+        loop {
+            if let Some(result) = pending.wait_for(GLANCE) {
+                return result;
+            } else if let Some(brake) = brake.take_if(|_| is_abandoned()) {
+                brake(&self.controller);
+            }
+        }
     }
 
     /// Starts a jog that lasts only while `client` [keeps](Self::keep_jogging) it going.

@@ -8,6 +8,8 @@ use axum::body::Bytes;
 use truefeed_controller::Controller;
 use truefeed_files::Problem;
 use truefeed_job::{Job, Program};
+use truefeed_learning::Learned;
+use truefeed_surface::{Following, HeightMap};
 
 use super::Folder;
 use super::listing::Listing;
@@ -23,6 +25,7 @@ const NEAR: f64 = 0.01;
 pub struct Subject {
     pub reading: wire::Reading,
     pub job: Job,
+    pub learned: Option<Learned>,
     /// How many stops the controller had had when this was asked for.
     pub stops: u64,
     file: File,
@@ -71,7 +74,14 @@ impl Subject {
         if settings.tools.is_some() || status.tools.iter().len() > 0 {
             settings.tools = Some((*status.tools).clone());
         }
+        let stored = |name: &str| folder.find(name).map(|it| folder.path().join(it.name));
+        if let Some(name) = &reading.height_map {
+            let map = Arc::new(HeightMap::read(&stored(name)?)?);
+            job = job.with_stage(move || Following::new(map.clone()));
+        }
+        let load = |name: &str| Learned::load(&stored(name)?, &job.machine);
         Ok(Self {
+            learned: reading.learned.as_deref().map(load).transpose()?,
             reading,
             job,
             stops: status.stops,

@@ -77,7 +77,7 @@ impl Folder {
         check_name(name)?;
         let facts = fs::symlink_metadata(self.path.join(name)).ok();
         let facts = facts.filter(Metadata::is_file).ok_or_else(|| {
-            Problem::error(format!("there is no stored program called {name}"))
+            Problem::error(format!("there is no stored file called {name}"))
                 .with_cure("upload it first")
         })?;
         let (seconds, nanoseconds) = (facts.mtime(), facts.mtime_nsec());

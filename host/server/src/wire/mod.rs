@@ -2,6 +2,7 @@
 //!
 //! Lengths are in mm, angles in degrees and time in seconds.
 
+mod measuring;
 mod orders;
 mod programs;
 mod status;
@@ -10,6 +11,7 @@ mod tuning;
 
 use std::collections::BTreeMap;
 
+pub use measuring::*;
 pub use orders::*;
 pub use programs::*;
 use serde::{Deserialize, Serialize};

@@ -30,7 +30,8 @@ pub struct Jog {
     /// It takes one axis off its limit switch, slowly, and clears that fault.
     #[serde(default)]
     pub back_off: bool,
-    /// It lasts only while `/api/jog/keep` comes, every 40 ms or so.
+    /// It lasts only while `/api/jog/keep` comes, every 20 ms or so. It goes no faster than
+    /// lets it be at rest within 0.2 s of the last, and a message says if that slows it.
     #[serde(default)]
     pub held: bool,
 }
@@ -135,7 +136,7 @@ pub struct Switch {
 pub enum Signal {
     /// Starts a held jog.
     Jog(Jog),
-    /// Keeps it going. Send this every 40 ms.
+    /// Keeps it going. Send this every 20 ms.
     Keep,
     /// Ends it.
     Release,

@@ -29,6 +29,13 @@ pub struct Reading {
     /// Skip the lines that start with `/`.
     #[serde(default)]
     pub block_delete: bool,
+    /// Do not wait at M1.
+    #[serde(default)]
+    pub no_optional_stops: bool,
+    /// A stored file from `truefeed probe`, whose surface the tool follows.
+    pub height_map: Option<String>,
+    /// A stored file from `learn`, to run with.
+    pub learned: Option<String>,
 }
 
 /// What a program would do, from where the machine stood.

@@ -4,7 +4,7 @@ mod pulses;
 mod results;
 pub mod watched;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use truefeed_controller::{Controller, Keeping, Pending, Run, Unfinished};
@@ -199,7 +199,7 @@ impl Args {
         } = self;
         let ProgramOptions {
             program,
-            machine,
+            machine: _,
             from_line,
             block_delete,
             offsets,
@@ -207,24 +207,26 @@ impl Args {
             height_map,
         } = program;
         served::refuse_options([
-            ("--height-map", height_map.is_some()),
             ("--kmv", kmv.is_some()),
-            ("--learned", learned.is_some()),
             ("--monitor", *monitor),
-            ("--no-optional-stops", *no_optional_stops),
             ("--offsets", offsets.is_some()),
             ("--pulses", pulses.is_some()),
-            ("--report", report.is_some()),
             ("--setup", setup.is_some()),
             ("--trace-derivatives", *trace_derivatives),
             ("--trace-true", *trace_true),
         ])?;
-        let inputs = [Some(program.as_path()), machine.file()];
-        let [trace] = crate::options::create_outputs(inputs, [trace])?;
+        let (height_map, learned) = (height_map.as_deref(), learned.as_deref());
+        let its_file = served.machine.file.as_deref().map(Path::new);
+        let inputs = [Some(program.as_path()), its_file, height_map, learned];
+        let [trace, report] = crate::options::create_outputs(inputs, [trace, report])?;
         served.run(served::Order {
             program,
             from_line: *from_line,
             block_delete: *block_delete,
+            no_optional_stops: *no_optional_stops,
+            height_map,
+            learned,
+            report,
             trace,
             trace_every: *trace_every,
         })

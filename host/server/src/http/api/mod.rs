@@ -1,6 +1,7 @@
 //! The API. Its router is made from its OpenAPI description, which is made from the handlers.
 
 mod drive;
+mod measuring;
 mod programs;
 mod tables;
 mod tuning;
@@ -53,6 +54,7 @@ handlers! {
     tables: offsets, set_offset, touch_off, tools, set_tool, remove_tool;
     programs: list, upload, remove, check, report, toolpath, lines, start;
     tuning: tune, keep_gains;
+    measuring: step, bode, ballbar, learn;
 }
 
 pub fn router() -> Router<Arc<Hub>> {

@@ -11,19 +11,18 @@ use super::Shared;
 use super::drive::as_found;
 use crate::http::guard::Driver;
 use crate::http::reply::{self, Asked, Reply, aside, attend, done};
+use crate::hub::Hub;
 use crate::lock;
-use crate::wire::{self, Done, Tune, Tuning};
+use crate::wire::{self, Axis, Done, Tune, Tuning};
 
 /// Measures an axis's inertia, friction and resonance, then proposes gains and tries them.
 ///
 /// Gains that follow better stay in force until the server ends.
 #[utoipa::path(post, path = "/api/tune", request_body = Tune, responses((status = 200, body = Tuning)))]
 pub async fn tune(hub: Shared, Driver(claim): Driver, Asked(asked): Asked<Tune>) -> Reply<Tuning> {
-    within("distance", Some(asked.distance), 1e-6..=1e6)?;
+    let target = target(&hub, asked.axis, asked.distance)?;
     within("effort", asked.effort, 0.01..=1.0)?;
     within("passes", asked.passes.map(f64::from), 2.0..=50.0)?;
-    let axis = Some(asked.axis as usize);
-    let target = Target::new(hub.controller.machine(), axis, asked.distance);
     let mut request = TuneRequest::default();
     (request.effort, request.from_gains) = (asked.effort, asked.from_gains);
     request.passes = asked.passes.map_or(request.passes, usize::from);
@@ -45,7 +44,16 @@ pub async fn tune(hub: Shared, Driver(claim): Driver, Asked(asked): Asked<Tune>)
     Ok(Json(tuning))
 }
 
-fn within(key: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Result<(), Problem> {
+pub fn target(hub: &Hub, axis: Axis, distance: f64) -> Result<Target, Problem> {
+    within("distance", Some(distance), 1e-6..=1e6)?;
+    Ok(Target::new(
+        hub.controller.machine(),
+        Some(axis as usize),
+        distance,
+    ))
+}
+
+pub fn within(key: &str, value: Option<f64>, range: RangeInclusive<f64>) -> Result<(), Problem> {
     let cure = format!("give from {} to {}", range.start(), range.end());
     match value.is_none_or(|value| range.contains(&value)) {
         true => Ok(()),
