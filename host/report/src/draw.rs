@@ -28,7 +28,7 @@ fn svg(plot: &Plot) -> String {
         canvas.title(&plot.title, [MARGIN, 18.0], INK);
         frame.draw_grid(canvas, plot);
         if let Some((axis, field)) = &plot.field {
-            draw_field(canvas, &frame, axis, field);
+            draw_field(canvas, &frame, axis, field, plot.darkens);
         }
         draw_guides(canvas, &frame, &plot.guides);
         for (index, series) in plot.series.iter().enumerate() {
@@ -120,14 +120,18 @@ fn draw_guides(canvas: &Canvas, frame: &Frame, guides: &[Guide]) {
     }
 }
 
-fn draw_field(canvas: &Canvas, frame: &Frame, axis: &Axis, field: &Field) {
+fn draw_field(canvas: &Canvas, frame: &Frame, axis: &Axis, field: &Field, darkens: bool) {
     let scale = match field {
         Field::Path(points) => axis.fit(points.iter().map(|point| point[2]), 0.0),
         Field::Grid { rows, .. } => axis.fit(rows.iter().flatten().copied(), 0.0),
     };
     let signed = !scale.log && scale.low == -scale.high;
     let shade = |value: f64| colour::shade_at(scale.share(value));
-    let paint = |value: f64| shade(value).map(|shade| colour::of_shade(shade, signed));
+    let tint = |shade: u8| match darkens {
+        true => colour::of_shade(SHADES - 1 - shade, signed),
+        false => colour::of_shade(shade, signed),
+    };
+    let paint = |value: f64| shade(value).map(tint);
     match field {
         Field::Path(points) => {
             let legs: Vec<_> = points.windows(2).collect();
@@ -170,7 +174,7 @@ fn draw_field(canvas: &Canvas, frame: &Frame, axis: &Axis, field: &Field) {
     let y = |share: f64| frame.bottom - (frame.bottom - frame.top) * share;
     for shade in 0..SHADES {
         let [from, to] = [shade, shade + 1].map(|edge| y(f64::from(edge) / f64::from(SHADES)));
-        canvas.fill([x, from], [x + 14.0, to], colour::of_shade(shade, signed));
+        canvas.fill([x, from], [x + 14.0, to], tint(shade));
     }
     for (value, text) in scale.ticks(7.0) {
         canvas.label(&text, [x + 19.0, y(scale.share(value))], HPos::Left, MUTED);

@@ -16,6 +16,7 @@ pub struct Plot {
     pub(crate) series: Vec<Series>,
     pub(crate) guides: Vec<Guide>,
     pub(crate) field: Option<(Axis, Field)>,
+    pub(crate) darkens: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +61,7 @@ impl Plot {
             series: Vec::new(),
             guides: Vec::new(),
             field: None,
+            darkens: false,
         }
     }
 
@@ -149,6 +151,12 @@ impl Plot {
     ) -> Self {
         let spans = [x_span, y_span];
         self.field = Some((colour, Field::Grid { spans, rows }));
+        self
+    }
+
+    /// Turns the colours round, so that more is darker, as in a burn.
+    pub fn darkening(mut self) -> Self {
+        self.darkens = true;
         self
     }
 
