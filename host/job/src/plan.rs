@@ -52,7 +52,7 @@ impl Plan {
         threads.take_over(first_outputs);
         let planner = (motors.planner(interpreter.position())).within(travel(machine));
         let mut stages = Stages::default();
-        if let Some(sky) = Sky::new(machine, interpreter.position(), first_outputs) {
+        if let Some(sky) = Sky::new(machine, motors, interpreter.position(), first_outputs) {
             stages.add(Box::new(sky));
         }
         Self {
@@ -62,7 +62,7 @@ impl Plan {
                 false => planner,
             },
             interpreter,
-            shortcuts: Shortcuts::new(machine),
+            shortcuts: Shortcuts::new(machine, motors),
             governor,
             threads,
             stages,

@@ -62,10 +62,10 @@ fn is_lit(outputs: &Outputs) -> bool {
 
 impl Sky {
     /// For a plan that starts at `at` with `outputs` in force, if the machine wants it.
-    pub fn new(machine: &Machine, at: Point, outputs: Outputs) -> Option<Self> {
+    pub fn new(machine: &Machine, motors: &Motors, at: Point, outputs: Outputs) -> Option<Self> {
         let galvo = machine.galvo.filter(|_| machine.marker.sky_writing)?;
         Some(Self {
-            ramps: Ramps::new(machine, &galvo, Motors::of(machine).limits()),
+            ramps: Ramps::new(machine, &galvo, motors.limits()),
             tick_s: 1.0 / machine.rate_hz,
             stroke: Vec::new(),
             wanted: (0, outputs),

@@ -30,12 +30,12 @@ pub struct Shortcuts {
 }
 
 impl Shortcuts {
-    pub fn new(machine: &Machine) -> Self {
+    pub fn new(machine: &Machine, motors: &Motors) -> Self {
         let scanner = machine
             .galvo
             .filter(|_| machine.marker.sky_writing)
             .map(|galvo| {
-                let ramps = Ramps::new(machine, &galvo, Motors::of(machine).limits());
+                let ramps = Ramps::new(machine, &galvo, motors.limits());
                 (galvo, ramps, JUMP_TICKS / machine.rate_hz)
             });
         Self {
