@@ -41,11 +41,12 @@ impl ScannerTuning {
         }));
 
         let mut row = |label: &str, unit: &str, of: &dyn Fn(&GalvoSetup) -> f64| {
-            let [before, after] = [&self.before, &self.after].map(|it| match of(it) {
+            let shown = |it: &GalvoSetup, unit: &str| match of(it) {
                 0.0 => "none".to_owned(),
                 value => format!("{}{unit}", significant(value, 4)),
-            });
-            findings.row(label, format!("{before} → {after}"));
+            };
+            let before = shown(&self.before, if of(&self.after) == 0.0 { unit } else { "" });
+            findings.row(label, format!("{before} → {}", shown(&self.after, unit)));
         };
         row("Gain", " mm/s per volt", &gain);
         row("Time constant", " ms", &|it| 1e3 * it.time_constant_s);
@@ -59,14 +60,14 @@ impl ScannerTuning {
         row("Amplifier lag", " µs", &|it| 1e6 * it.amplifier_lag_s);
         row("Sensor noise", " counts", &|it| it.noise_counts);
         findings.row(
-            "Looked up to",
+            "Swept up to",
             format!("{} Hz", significant(self.highest_hz, 3)),
         );
         for [mm, ready_s, least_s] in &self.jumps {
             let (time, share) = (significant(1e3 * ready_s, 3), ready_s / least_s);
             findings.row(
                 format!("Jump of {} mm", significant(*mm, 3)),
-                format!("ready to mark after {time} ms ({share:.2} of the least)"),
+                format!("{time} ms, {share:.2} of the least"),
             );
         }
         self.warnings().for_each(|warning| findings.warn(warning));
@@ -100,9 +101,9 @@ impl ScannerTuning {
     fn plots(&self) -> [Plot; 2] {
         let frequency = || Axis::log("frequency", "Hz");
         let mut size = Plot::new(
-            "Acceleration for each volt",
+            "Acceleration for each volt, as far up as it stands clear of the noise",
             frequency(),
-            Axis::linear("of the rigid mirror's", "dB"),
+            Axis::linear("over a rigid and free mirror's", "dB"),
         );
         let mut phase = Plot::new("Its phase", frequency(), Axis::linear("phase", "°"));
         let rigid =
@@ -129,6 +130,9 @@ impl ScannerTuning {
                 _ => (size.line(name, sizes), phase.line(name, phases)),
             };
         }
-        [size, phase]
+        [size, phase].map(|plot| match self.after.resonance {
+            Some(mode) => plot.x_marker(mode.hz, "resonance"),
+            None => plot,
+        })
     }
 }
