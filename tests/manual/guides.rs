@@ -1,4 +1,5 @@
 //! Runs the `sh` blocks of the README and of each guide, in order, in an empty folder.
+//! One that takes files from the checkout finds `examples` there.
 //!
 //! A block whose first line is a comment that starts with `# Needs` is not run. One that starts
 //! with `# Slow` is run only by `./dev slow`. A `console` block, on any page, must show what is printed.
@@ -26,7 +27,7 @@ fn is_harmless(Line { words, .. }: &Line) -> bool {
             let mut devices = words.windows(2).filter(|it| it[0].starts_with("--device"));
             devices.all(|pair| pair[0] == "--device" && pair[1].starts_with("sim"))
         }
-        _ => ["./dev", "cat", "head"].contains(&words[0]),
+        _ => ["./dev", "cat", "cp", "head", "sed"].contains(&words[0]),
     }
 }
 
@@ -49,7 +50,7 @@ fn follow(page: &Page, with_slow: bool) -> Scratch {
     assert_none(&faults);
 
     let scratch = Scratch::new();
-    if page.path == "README.md" {
+    if script.contains(" examples/") {
         std::os::unix::fs::symlink(root().join("examples"), scratch.path("examples")).unwrap();
     }
     let folder = Path::new(env!("CARGO_BIN_EXE_truefeed")).parent().unwrap();
