@@ -68,6 +68,7 @@ impl Burn {
     /// The marks, coloured by power.
     pub fn plot(&self) -> Plot {
         let power = Axis::linear("power", "%").including(0.0);
-        (View([0, 1]).plot("What the beam burned")).coloured_path(power, self.path.points())
+        let plot = View([0, 1]).plot("What the beam burned on the work");
+        plot.coloured_path(power, self.path.points()).darkening()
     }
 }

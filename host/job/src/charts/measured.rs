@@ -14,6 +14,8 @@ const DRAWN_ERROR: f64 = 0.02;
 pub struct RunCharts {
     view: View,
     kinematics: Kinematics,
+    /// A lens bends the path between the mirrors and the work.
+    has_lens: bool,
     /// The command, with how far the machine is to its left.
     path: PathThinner,
     feed: Decimator,
@@ -38,6 +40,7 @@ impl RunCharts {
             has_loop: axes.map(|axis| axis.is_some_and(|axis| !axis.takes_steps())),
             view: View::of(extents),
             kinematics: machine.kinematics,
+            has_lens: machine.marker.lens.is_some(),
             path: PathThinner::new(12_000),
             feed: Decimator::default(),
             axes: moving.map(blank).collect(),
@@ -121,8 +124,12 @@ impl RunCharts {
             let by = times * left / dx.hypot(dy).max(f64::MIN_POSITIVE.sqrt());
             [x - dy * by, y + dx * by]
         });
+        let what = match self.has_lens {
+            true => "The mirrors' path before the lens",
+            false => "Path",
+        };
         let title = format!(
-            "Path, with the error across it magnified {times} times (largest: {} µm)",
+            "{what}, with the error across it magnified {times} times (largest: {} µm)",
             significant(1000.0 * worst, 2)
         );
         (self.view.plot(title))
