@@ -17,11 +17,8 @@ BCNC_PACKAGES=(
 task_senders() {
     local sender senders=(cncjs bcnc)
     (($# == 0)) || senders=("$@")
-    need_build_tools
     cd "$root"
-    # With the tests, this shares every crate with `./dev test`.
-    [[ -n ${TRUEFEED:-} ]] || cargo build --workspace --bins --tests
-    export TRUEFEED=${TRUEFEED:-$root/target/debug/truefeed}
+    need_binary
     for sender in "${senders[@]}"; do
         declare -F "try_$sender" >/dev/null || fail "there is no sender '$sender'; name cncjs or bcnc"
         "try_$sender" "$root/target/senders/$sender"

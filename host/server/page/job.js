@@ -168,7 +168,8 @@ export class JobTab {
     const isReady = mayMove(status) && !this.#isRunning && !this.#isWaiting && this.#check !== null;
     buttonById("start").disabled = !(isReady && this.#check?.plan);
     buttonById("restart").disabled = !isReady;
-    for (const id of ["programs", "maps", "delete", "block-delete", "skip-m1"]) buttonById(id).disabled = this.#isRunning;
+    for (const id of ["programs", "maps", "delete", "block-delete", "skip-m1"])
+      buttonById(id).disabled = this.#isRunning;
     const [text, share] = this.#progress(status);
     show(byId("run-text"), text);
     /** @type {HTMLProgressElement} */ (byId("progress")).value = share;
