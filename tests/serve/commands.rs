@@ -188,3 +188,24 @@ fn mdi_asks_for_lines_and_a_refused_one_costs_only_itself() {
     tmux.press(&["C-d"]);
     tmux.expect_exit(0);
 }
+
+#[test]
+fn homing_tells_its_drift_in_the_machines_units() {
+    let scratch = Scratch::new();
+    let machine = "units = 'inch'\n[axis.x]\ncounts_per_unit = 25400\nmax_velocity = 4\n\
+                   max_acceleration = 40\nmax_jerk = 4000\ntravel = [-0.2, 1]\n\
+                   home = { search_velocity = 1, latch_velocity = 0.2, backoff = 0.02 }";
+    let machine = scratch.write("inch.toml", machine);
+    let device = format!("sim:{}", scratch.path("inch.sim"));
+    let home = |more: &[&str]| {
+        truefeed(&[&["home", "--machine", &machine, "--device", &device], more].concat())
+    };
+    home(&[]);
+    let at = json(&["info", "--machine", &machine, "--device", &device])["position"]["x"].take();
+    home(&["--at", &format!("X{}", at.as_f64().unwrap() + 2.54)]);
+    let said = home(&[]).stdout;
+    assert!(
+        said.contains(" in from last time") && !said.contains("2.5"),
+        "{said}"
+    );
+}

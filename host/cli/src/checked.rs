@@ -110,11 +110,6 @@ pub fn letter(axis: usize) -> char {
     AXIS_NAMES[axis].to_ascii_uppercase()
 }
 
-/// To a tenth of a micrometre, with no trailing zeros.
-pub fn coordinate(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4 + 0.0
-}
-
 /// Such as `12.3 s`, `4 min 05 s` or `4 h 10 min`.
 pub fn clock(seconds: f64) -> String {
     let whole = seconds.round() as u64;

@@ -2,11 +2,12 @@
 
 use serde_json::{Map, json};
 use truefeed_controller::Homing;
+use truefeed_machine::Units;
 use truefeed_path::{AXES, AXIS_NAMES};
 use truefeed_server::wire;
 
 use crate::bystander::Bystander;
-use crate::checked::{coordinate, letter};
+use crate::checked::letter;
 use crate::device::Wishes;
 use crate::outcome::{Failure, Outcome};
 use crate::station::StationOptions;
@@ -41,7 +42,7 @@ impl Args {
             }
             return self.station.operate(Wishes::default(), |controller| {
                 controller.home_at(positions).wait()?;
-                Ok(outcome(Homing::default()))
+                Ok(outcome(Homing::default(), controller.machine().readouts))
             });
         }
         let named = std::array::from_fn(|n| self.axes.iter().any(|axes| axes[n]));
@@ -52,26 +53,24 @@ impl Args {
         }
         self.station.operate(Wishes::default(), |controller| {
             let homing = Bystander::new(controller)?.attend(controller.home(axes))?;
-            Ok(outcome(homing))
+            Ok(outcome(homing, controller.machine().readouts))
         })
     }
 }
 
-pub fn outcome(homing: Homing) -> Outcome {
+pub fn outcome(homing: Homing, units: Units) -> Outcome {
     let (mut outcome, mut found) = (Outcome::default(), Map::new());
     for one in homing.axes {
         let (name, mut text) = (letter(one.axis), String::from("homed"));
+        let length = |value| units.text(one.axis, value);
         if let Some(drift) = one.drift {
-            text += &format!(", {} from last time", coordinate(drift));
+            text += &format!(", {} from last time", length(drift));
         }
         if let Some(distance) = one.index_distance {
-            text += &format!(
-                ", on an index mark {} from the switch",
-                coordinate(distance)
-            );
+            text += &format!(", on an index mark {} from the switch", length(distance));
         }
         if let Some(rack) = one.rack {
-            text += &format!(", and squared by {}", coordinate(rack.abs()));
+            text += &format!(", and squared by {}", length(rack.abs()));
         }
         outcome = outcome.row(name, text);
         let facts =

@@ -80,7 +80,8 @@ impl Args {
             Order::Off => controller.drives_off(),
             Order::HomeAt(positions) => controller.home_at(positions),
             Order::Home(axes) => {
-                let outcome = home::outcome(view.attend(controller.home(axes))?);
+                let homing = view.attend(controller.home(axes))?;
+                let outcome = home::outcome(homing, controller.machine().readouts);
                 for row in outcome.summary.lines() {
                     view.say(&Vec::from_iter(row.split_whitespace()).join(" "));
                 }
