@@ -11,8 +11,6 @@ const BLUNDER_DOUBTS: f64 = 6.0;
 const MOST_SUSPECTS: usize = 5;
 /// The field is surveyed in this many steps each way.
 const SURVEY_STEPS: u32 = 40;
-/// The optics may magnify by up to this, or by its inverse.
-const MOST_SCALE: f64 = 2.0;
 const MOST_NEWTON_STEPS: usize = 12;
 
 /// Where a mark was aimed, and where it fell.
@@ -45,6 +43,9 @@ pub struct Lens {
 }
 
 impl Lens {
+    /// The optics may magnify by up to this, or by its inverse.
+    pub const MOST_SCALE: f64 = 2.0;
+
     /// The smoothest map over `field` that explains the sightings.
     pub fn fit(field: [f64; 2], sightings: &[Sighting]) -> Result<Self, LensError> {
         let (middle, reach) = (field[0].midpoint(field[1]), (field[1] - field[0]) / 2.0);
@@ -100,6 +101,13 @@ impl Lens {
         None
     }
 
+    /// How much further the spot goes than the mirrors, as they pass `aim` at `velocity`. Where they
+    /// are still, it is taken to be one.
+    pub fn magnification(&self, aim: [f64; 2], velocity: [f64; 2]) -> f64 {
+        let heading = Vector2::from(velocity).try_normalize(0.0);
+        heading.map_or(1.0, |it| (jacobian(&self.slopes::<2>(aim)) * it).norm())
+    }
+
     fn slopes<const N: usize>(&self, aim: [f64; 2]) -> Slopes<N> {
         let mut slopes = (self.surface).slopes::<N>(aim.map(|at| (at - self.middle) / self.reach));
         for (i, row) in slopes.iter_mut().enumerate() {
@@ -118,7 +126,7 @@ impl Lens {
         }
         let norm = |matrix: Matrix2<f64>| matrix.abs().column_sum().max();
         let scales = jacobian(&slopes).singular_values();
-        let is_sound = scales.min() >= 1.0 / MOST_SCALE && scales.max() <= MOST_SCALE;
+        let is_sound = scales.min() >= 1.0 / Self::MOST_SCALE && scales.max() <= Self::MOST_SCALE;
         let inverse = jacobian(&slopes).try_inverse().filter(|_| is_sound)?;
         let size = |weights: &[f64]| {
             let terms = weights.iter().enumerate();
