@@ -1,5 +1,8 @@
 //! A machine as the card has to know it, in millimetres or degrees and seconds.
 
+use std::sync::Arc;
+
+use truefeed_control::galvo::Lens;
 use truefeed_path::AXES;
 
 use crate::galvo::GalvoSetup;
@@ -15,6 +18,9 @@ pub struct Setup {
     pub axes: [Option<AxisSetup>; AXES],
     /// The scanner, if X and Y are its mirrors. Their regulators are then idle.
     pub galvo: Option<GalvoSetup>,
+    /// Where its spot falls on the work, along which pulses by distance are then spaced. Positions
+    /// are the mirrors' all the same.
+    pub lens: Option<Arc<Lens>>,
     /// Velocity comes in steps of `2^-kmv_log2` count per tick.
     pub kmv_log2: u32,
     /// How long the host may be silent before the card stops the machine.
@@ -50,6 +56,7 @@ impl Setup {
             rate_hz,
             axes,
             galvo: None,
+            lens: None,
             kmv_log2: Self::FINEST_KMV_LOG2,
             heartbeat_s: 0.5,
             spin_up_s: 0.0,

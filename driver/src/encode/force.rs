@@ -185,7 +185,7 @@ impl Forces {
 }
 
 /// The polynomial that has the first of `values` at `times`, by Newton's divided differences.
-fn through(times: &[f64], mut values: [f64; 5]) -> [f64; 5] {
+pub(super) fn through(times: &[f64], mut values: [f64; 5]) -> [f64; 5] {
     for order in 1..times.len() {
         for n in (order..times.len()).rev() {
             values[n] = (values[n] - values[n - 1]) / (times[n] - times[n - order]);

@@ -9,6 +9,7 @@ mod force;
 mod pack;
 mod pass;
 mod piece;
+mod pulses;
 mod rehearsal;
 mod room;
 mod runway;
@@ -22,6 +23,7 @@ use crate::{Error, Info, Setup};
 use force::Forces;
 pub use force::{ForcePlan, Ripple};
 use piece::Cutter;
+use pulses::Pulsing;
 pub use rehearsal::Rehearsal;
 use spindle::Gear;
 use std::sync::Arc;
@@ -61,10 +63,11 @@ pub(crate) struct Encoder {
 
 impl Encoder {
     pub fn new(setup: &Setup, units: &Units, info: &Info) -> Self {
+        let (forces, pulsing) = (Forces::new(setup, units), Pulsing::new(setup, units));
         Self {
             setup: setup.clone(),
             units: units.clone(),
-            writer: Writer::new(info, setup.hold_reserve, Forces::new(setup, units)),
+            writer: Writer::new(info, setup.hold_reserve, forces, pulsing),
             barrier_words: (HEADER_WORDS + 2 * info.axes) as u16,
             can_tap: info.version >= (1, 1),
             outputs: Outputs::default(),
@@ -86,6 +89,7 @@ impl Encoder {
         self.writer.reserve = setup.hold_reserve;
         let homed = self.writer.forces.homed;
         self.writer.forces = Forces::new(setup, units);
+        self.writer.pulsing = Pulsing::new(setup, units);
         self.set_homed(homed);
         (self.last, self.flights) = (None, None);
     }

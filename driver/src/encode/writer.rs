@@ -3,11 +3,13 @@
 use super::force::Forces;
 use super::pack::{Packed, pack};
 use super::piece::{Cutter, LONGEST_TICKS, Piece};
+use super::pulses::Pulsing;
 use super::room::Room;
 use super::runway::{Record, Runway, Waiting};
 use crate::units::Units;
 use crate::{Error, Info};
 use std::collections::VecDeque;
+use truefeed_abi::galvo::place::FLIGHT;
 use truefeed_abi::record::{DURATION_FRACTION_BITS, HEADER_WORDS, place, shape, timing};
 use truefeed_path::Point;
 
@@ -46,6 +48,7 @@ pub(super) enum Entry {
 pub(super) struct Writer {
     pub reserve: f64,
     pub forces: Forces,
+    pub pulsing: Option<Pulsing>,
     info: Info,
     entries: VecDeque<Entry>,
     runway: Runway,
@@ -60,10 +63,11 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    pub fn new(info: &Info, reserve: f64, forces: Forces) -> Self {
+    pub fn new(info: &Info, reserve: f64, forces: Forces, pulsing: Option<Pulsing>) -> Self {
         Self {
             reserve,
             forces,
+            pulsing,
             info: *info,
             entries: VecDeque::new(),
             runway: Runway::new(info.queue_words),
@@ -78,7 +82,8 @@ impl Writer {
 
     pub fn restart(&mut self) {
         self.forces.set_plan(None);
-        *self = Self::new(&self.info, self.reserve, self.forces.clone());
+        let pulsing = self.pulsing.take();
+        *self = Self::new(&self.info, self.reserve, self.forces.clone(), pulsing);
     }
 
     pub fn push(&mut self, entry: Entry) {
@@ -177,8 +182,15 @@ impl Writer {
         let flags = flags | shape::FRESH.put(std::mem::take(&mut self.forces.is_fresh));
         let backwards = shape::BACK.is_set(flags).then(|| piece.backwards());
         let stored = backwards.as_ref().unwrap_or(piece);
-        let forces = self.forces.next(stored, units);
-        let packed = pack(stored, &forces, self.info.axes, units.beat_log2);
+        let mut forces = self.forces.next(stored, units);
+        let pulsing = self.pulsing.as_ref().filter(|_| !FLIGHT.is_set(place));
+        let trims = pulsing.and_then(|pulsing| pulsing.trims(stored, units));
+        let [fine, plain] = trims.unwrap_or([forces[0]; 2]);
+        let mut pack_with = |x_force| {
+            forces[0] = x_force;
+            pack(stored, &forces, self.info.axes, units.beat_log2)
+        };
+        let packed = pack_with(fine).or_else(|_| pack_with(plain));
         self.join(piece, packed, place, flags, units)
     }
 
@@ -197,6 +209,9 @@ impl Writer {
         if shape::LOCK.is_set(flags) || piece.poly.iter().all(|poly| poly[1..] == [0.0; 5]) {
             // A dwell is never cut short, and a thread has no override.
             room.ceiling = 1.0;
+        }
+        if let Some(pulsing) = &self.pulsing {
+            room.ceiling = room.ceiling.min(pulsing.ceiling(piece, place, units));
         }
         self.fresh_words += packed.words();
         self.runway.push(Waiting {

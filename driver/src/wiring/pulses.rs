@@ -3,6 +3,7 @@
 use truefeed_abi::Register;
 use truefeed_abi::registers::axis;
 use truefeed_abi::registers::pacing::{self, GROWTH, pulse_mode};
+use truefeed_control::galvo::Lens;
 
 use super::WiringError;
 use super::timing::{Timing, below};
@@ -69,7 +70,10 @@ impl Pulses {
             (cause, "choose one from 0 to 7 that no brake has".into())
         })?;
         let at = |(register, value): (Register, u64)| (register.offset, value as u32);
-        let mut writes = self.distance(setup, timing)?;
+        let (scales, spacing) = self.distance(setup, timing)?;
+        let scale = |n: usize| (axis::offset(pacing::PULSE_SCALE, n), scales[n] as u32);
+        let mut writes = Vec::from_iter((0..3).map(scale));
+        writes.push(at((pacing::PULSE_SPACING, spacing as u64)));
         writes.extend(self.shape(timing)?.map(at));
         // The beam's delay line has as many ticks.
         let lag_s = (setup.galvo.as_ref()).map_or(0.0, |it| it.on_delay_s.min(it.off_delay_s));
@@ -78,6 +82,13 @@ impl Pulses {
                 .put((lag_s * timing.clock_hz / timing.tick_clocks()).round() as u64);
         writes.push(at((pacing::PULSE_MODE, mode)));
         Ok(writes)
+    }
+
+    /// What `PULSE_SCALE` holds for a galvo's mirrors, if the card can count their path.
+    pub(crate) fn mirror_scale(&self, setup: &Setup, clock_hz: f64) -> Option<f64> {
+        let timing = Timing::new(clock_hz, setup.rate_hz, "pulses");
+        let ([scale, ..], _) = self.distance(setup, &timing).ok()?;
+        setup.galvo.map(|_| scale)
     }
 
     fn shape(&self, timing: &Timing) -> Result<[(Register, u64); 2], WiringError> {
@@ -116,7 +127,8 @@ impl Pulses {
         ])
     }
 
-    fn distance(&self, setup: &Setup, timing: &Timing) -> Result<Vec<(u32, u32)>, WiringError> {
+    /// Each axis's scale, and the spacing, as their registers hold them.
+    fn distance(&self, setup: &Setup, timing: &Timing) -> Result<([f64; 3], f64), WiringError> {
         let rate_hz = timing.clock_hz / timing.tick_clocks();
         let axes = Vec::from_iter(
             setup
@@ -153,8 +165,13 @@ impl Pulses {
             self.spacing * timing.clock_hz / 2f64.powi(pacing::SPACING_UNIT_LOG2);
         let widest = (axes.iter().map(|(n, axis)| scale_per_unit(*n, axis)))
             .fold(spacing_per_unit, f64::max);
-        let units = (2f64.powi(pacing::SPEED_BITS) / (HEADROOM * norm(|axis| axis.max_velocity)))
+        let mut units = (2f64.powi(pacing::SPEED_BITS) / (HEADROOM * norm(|it| it.max_velocity)))
             .min(f64::from(u32::MAX) / widest);
+        if let (Some(_), Some((n, mirror))) = (&setup.lens, axes.first()) {
+            // The speed and the trim need room for all that a lens may add.
+            let most = 2f64.powi(pacing::TRIM_BITS) / scale_per_unit(*n, mirror);
+            units = units.min(most) / Lens::MOST_SCALE;
+        }
         let spacing = (units * spacing_per_unit).floor();
         let mut scales = [0.0; 3];
         for (number, axis) in &axes {
@@ -167,8 +184,6 @@ impl Pulses {
                 "it needs an X, Y or Z; else choose a finer spacing, or raise `rate_hz`".into(),
             )
         })?;
-        let scales = (0..3).map(|n| (axis::offset(pacing::PULSE_SCALE, n), scales[n].round()));
-        let all = scales.chain([(pacing::PULSE_SPACING.offset, spacing)]);
-        Ok(all.map(|(offset, value)| (offset, value as u32)).collect())
+        Ok((scales.map(f64::round), spacing))
     }
 }
