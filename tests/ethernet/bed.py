@@ -33,8 +33,9 @@ def verilate(sources, name, optimise, defines=""):
     command = [
         *("verilator", "--cc", "--exe", "--build", "-O3", "--Mdir", folder),
         *("--top-module", "truefeed_ethernet_card", "-Wno-UNOPTFLAT"),
-        *("--output-split", "0", "-MAKEFLAGS", f"OPT_FAST=-O{optimise}"),
-        *("-CFLAGS", f"-fPIC -DETHERNET {defines}"),
+        *("--output-split", "0", "--output-split-cfuncs", "2500"),
+        *("-MAKEFLAGS", f"OPT_FAST=-O{optimise}"),
+        *("-CFLAGS", f"-fPIC -fno-inline-functions-called-once -DETHERNET {defines}"),
         *("-LDFLAGS", "-shared", "-o", "card.so"),
         *(*sources, ROOT / "sim" / "testbed" / "card.cpp"),
     ]

@@ -41,8 +41,16 @@ def verilate(name, sources, defines=""):
     folder.mkdir(parents=True, exist_ok=True)
     call(
         *("verilator", "--cc", "--exe", "--build", "-O3", "--Mdir", folder),
-        *("-Wno-UNOPTFLAT", "--output-split", "0", "-MAKEFLAGS", "OPT_FAST=-O1"),
-        *("-CFLAGS", f"-fPIC {defines}", "-LDFLAGS", "-shared", "-o", "card.so"),
+        *("-Wno-UNOPTFLAT", "--output-split", "0", "--output-split-cfuncs", "2500"),
+        *("-MAKEFLAGS", "OPT_FAST=-O1"),
+        *(
+            "-CFLAGS",
+            f"-fPIC -fno-inline-functions-called-once {defines}",
+            "-LDFLAGS",
+            "-shared",
+            "-o",
+            "card.so",
+        ),
         *("--top-module", "truefeed_card", *sources),
         ROOT / "sim" / "testbed" / "card.cpp",
     )
