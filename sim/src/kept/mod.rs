@@ -108,11 +108,6 @@ impl Kept {
         self.saves = false;
     }
 
-    /// The simulator.
-    pub fn simulator_mut(&mut self) -> &mut Simulator {
-        &mut self.simulator
-    }
-
     fn save(&mut self) -> Result<(), Problem> {
         let text = self.text();
         let text = text.map_err(|error| Problem::io("write", &self.path, &error))?;

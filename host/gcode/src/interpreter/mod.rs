@@ -190,11 +190,6 @@ impl Interpreter {
         (self.steps_taken == steps_before).then_some(wait)
     }
 
-    /// Whether an M66 has had its input assumed, so that a run may go otherwise.
-    pub fn has_assumed_input(&self) -> bool {
-        self.machine.inputs.are_assumed()
-    }
-
     /// Gives the awaited input's level, before the next step is asked for. `None` means that the
     /// time ran out.
     pub fn report_input(&mut self, level: Option<bool>) -> Result {
