@@ -138,6 +138,7 @@ fn machining_takes_less_time_than_under_linuxcnc() {
         ("real/jscut-outline.gcode", 36.7),
     ] {
         let seconds = number(&assert_passes(program, &[], &[])["moving_time_s"]);
+        println!("{seconds:.1} s, {:.3} of LinuxCNC's", seconds / linuxcnc_s);
         assert!(seconds < linuxcnc_s, "{program}: {seconds} s");
     }
 }

@@ -14,7 +14,7 @@ use truefeed_machine::Machine;
 use truefeed_sim::Simulator;
 
 const MOST_LATENCY_S: f64 = 0.5e-6;
-const LEAST_SPEED: f64 = 10.0;
+const LEAST_SPEED: f64 = 14.0;
 const MOST_MEMORY_MB: f64 = 200.0;
 
 fn main() -> Result<ExitCode> {

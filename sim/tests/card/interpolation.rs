@@ -144,7 +144,7 @@ impl Helix {
 
 #[tokio::test]
 async fn random_lines_and_helices_keep_their_feed_to_a_millionth() {
-    let mut worst = [0.0f64; 4];
+    let (mut worst, mut worst_steady) = ([0.0f64; 4], 0.0f64);
     for case in 0..120 {
         let helix = Helix::random(&mut random(case), case);
         let limits = helix.limits();
@@ -167,6 +167,9 @@ async fn random_lines_and_helices_keep_their_feed_to_a_millionth() {
                 ];
                 // A fifth of a millionth on each of six axes keeps the feed within a millionth.
                 let bounds = [0.01, if steady { 2e-7 } else { 1e-6 }, 1e-4, 1e-3];
+                if steady {
+                    worst_steady = worst_steady.max(errors[1].abs());
+                }
                 for order in 0..4 {
                     worst[order] = worst[order].max(errors[order].abs());
                     assert!(
@@ -178,7 +181,10 @@ async fn random_lines_and_helices_keep_their_feed_to_a_millionth() {
         }
         assert!(steady_frames >= 99, "case {case}");
     }
-    println!("worst errors, in counts and in shares of the limits: {worst:?}");
+    let [position, velocity, acceleration, jerk] = worst;
+    println!("position: {position:.1e} count");
+    println!("velocity: {worst_steady:.1e} of a steady feed, and {velocity:.1e} in a ramp");
+    println!("acceleration: {acceleration:.1e} of its limit; jerk: {jerk:.1e}");
 }
 
 #[tokio::test]
