@@ -35,6 +35,11 @@ bench_simulation() {
     cargo bench --quiet --package truefeed --bench run
 }
 
+bench_latency() {
+    task_ethernet quick -m slow -k latency
+    task_pcie -k converters
+}
+
 # The mill comes last, so that its bitstream is the one that is left.
 bench_routing() {
     local pin_out
