@@ -162,9 +162,12 @@ def test_there_is_a_bitstream_only_if_timing_is_met(pin_out, requests):
 
 def before_and_after_the_clock_stops(pin_out, folder):
     card, *others = sources_of(pin_out)
-    name = Path(card).stem
-    stub = f"select ={name}; write_verilog -blackboxes -selected ports.v"
-    yosys(f'read_verilog -sv -lib "{card}"; {stub}', folder)
+    # Reading only its top module saves seconds.
+    top = re.search(
+        rf"(?ms)^module {Path(card).stem}\(.*?^endmodule", Path(card).read_text()
+    )
+    (folder / "card.sv").write_text(top[0])
+    yosys("read_verilog -sv -lib card.sv; write_verilog -blackboxes ports.v", folder)
     sources = *others, "ports.v", HERE / "stopped_clock.sv", HERE / "hard_block.sv"
     options = "-g2012", "-sbench", f"-I{BOARD}", f"-I{MARKER}", f"-D{pin_out.upper()}"
     subprocess.run(["iverilog", *options, *sources], cwd=folder, check=True)
