@@ -24,12 +24,16 @@ task_ethernet() {
     "$venv/bin/pip" install --quiet --disable-pip-version-check -r tests/ethernet/requirements.txt
     # With the tests, this shares every crate with `./dev test`.
     cargo build --workspace --bins --tests --examples
-    target/debug/truefeed-hdl-card target/verilog >/dev/null
     if [[ ${1:-} == quick ]]; then
         set -- -m "not slow" "${@:2}"
     else
         task_netlist
     fi
-    "$venv/bin/pytest" tests/converters
-    unshare --map-root-user --net "$venv/bin/pytest" tests/ethernet "$@"
+    # Each suite keeps one core busy, so they run side by side.
+    "$venv/bin/pytest" tests/converters >target/converters.log 2>&1 &
+    local converters=$! status=0
+    unshare --map-root-user --net "$venv/bin/pytest" tests/ethernet "$@" || status=$?
+    wait "$converters" || status=$?
+    cat target/converters.log
+    return "$status"
 }
