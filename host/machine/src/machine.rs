@@ -184,6 +184,7 @@ impl Machine {
         let mut setup = Setup::new(self.rate_hz, axes);
         self.add_twins(&mut setup);
         setup.galvo = self.galvo;
+        setup.lens = self.marker.lens.clone();
         setup.heartbeat_s = self.heartbeat_s;
         setup.spin_up_s = self.spindle.spin_up_s;
         setup.full_speed = self.spindle.max_speed;
