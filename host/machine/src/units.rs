@@ -1,6 +1,7 @@
 //! Millimetres or inches: what a file's keys are in, and what readouts show.
 //!
 //! Keys are converted as they are read, so everything else works in millimetres.
+//! `tests/manual/inches.rs` finds any key that the two lists below have missed.
 
 use truefeed_path::AXIS_NAMES;
 
