@@ -106,7 +106,7 @@ impl Laser {
                         `on_delay_s` less `off_delay_s` is also cut from it";
             Problem::warning(cause).at_line(line).with_cure(cure)
         });
-        let of_pulses = self.pulses.iter().flat_map(PulseRate::warnings);
+        let of_pulses = self.pulses.as_ref().and_then(PulseRate::warning);
         missed.into_iter().chain(of_pulses).collect()
     }
 

@@ -12,8 +12,6 @@ const LOOKS: u32 = 4;
 /// Watches the segments in which the beam is on.
 pub struct PulseRate {
     pulses: Pulses,
-    /// The most by which a lens makes the work's millimetres differ from the mirrors', as a share.
-    stretch: f64,
     /// The line of the highest speed, and that speed.
     fastest: (u32, f64),
 }
@@ -22,7 +20,6 @@ impl PulseRate {
     pub fn new(machine: &Machine) -> Option<Self> {
         Some(Self {
             pulses: machine.wiring.pulses?,
-            stretch: (machine.marker.lens.as_ref()).map_or(0.0, |lens| lens.stretch),
             fastest: (0, 0.0),
         })
     }
@@ -38,19 +35,8 @@ impl PulseRate {
         }
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = Problem> {
-        let uneven = (self.stretch > 0.005 && self.fastest.1 > 0.0).then(|| {
-            Problem::warning(format!(
-                "pulses are spaced in the mirrors' millimetres, which the lens makes up to {}% \
-                 longer or shorter on the work",
-                significant(100.0 * self.stretch, 2)
-            ))
-        });
-        self.too_fast().into_iter().chain(uneven)
-    }
-
     /// It names the line where the speed is highest, so that its cure serves for all.
-    fn too_fast(&self) -> Option<Problem> {
+    pub fn warning(&self) -> Option<Problem> {
         let (line, speed) = self.fastest;
         let Pulses {
             spacing, max_hz, ..
