@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use truefeed_driver::galvo::GalvoSetup;
 use truefeed_driver::{AxisSetup, Card, Frame, Pulses, Setup};
+use truefeed_machine::Machine;
 use truefeed_path::{AXES, Corner, Outputs, Segment, Spindle};
 use truefeed_sim::{Pulse, PulseLog, ScannerModel, Simulator};
 
@@ -117,6 +118,23 @@ async fn the_spacing_holds_through_corners_a_helix_a_hold_and_an_override() {
 }
 
 #[tokio::test]
+async fn an_override_takes_a_mark_no_faster_than_the_laser_can_follow() {
+    let setup = table(2500.0);
+    let (mut card, log) = on_table(&setup).await;
+    let mut program = Program::new(&setup, [0.0; AXES]);
+    card.set_override(1.9).unwrap();
+    let fastest = |frames: &[Frame]| largest(frames.iter().map(|it| it.axes[0].velocity));
+    let dark = run(&mut card, &program.line(&[12.0], 40.0).segments()).await;
+    assert!(fastest(&dark) > 70.0, "{}", fastest(&dark));
+
+    beam(&mut card, 600.0);
+    let lit = run(&mut card, &program.line(&[0.0], 40.0).segments()).await;
+    assert!((49.0..50.001).contains(&fastest(&lit)), "{}", fastest(&lit));
+    let worst = worst_spacing(&distances(&lit, &log.take(), 1e-4, 0.0), 0.02);
+    assert!(worst < 0.01, "{worst}");
+}
+
+#[tokio::test]
 async fn no_pulse_is_fired_in_the_dark_or_faster_than_the_highest_rate() {
     let setup = table(2000.0);
     let (mut card, log) = on_table(&setup).await;
@@ -187,4 +205,41 @@ async fn a_galvo_fires_between_ticks_starts_each_mark_with_a_pulse_and_allows_fo
             assert!(pulses.iter().all(|pulse| pulse.clocks == 25));
         }
     }
+}
+
+/// Near the field's corner, these mirrors stretch the path by an eighth, and more or less by heading.
+#[tokio::test]
+async fn the_spacing_holds_on_the_work_through_true_optics() {
+    let text = "[galvo]\ncounts_per_unit = 10000\nfield = [-3, 3]\nmax_voltage = 20\ngain = 2000\n\
+                time_constant = 0.002\nfocal_length = 7\nmirror_spacing = 1\n\
+                [pulses]\nspacing = 0.05\nwidth_s = 1e-6\nmax_hz = 40000\noutput = 5\n";
+    let machine = Machine::parse(text, "marker.toml").unwrap();
+    let setup = machine.setup();
+    let (mut card, log) = watched(Simulator::for_machine(&machine), &setup).await;
+    let (from, corner) = ([1.4, 2.4, 0.0, 0.0, 0.0, 0.0], [2.4, 2.4]);
+    card.jump(from, 1).unwrap();
+    card.finish(|_| {}).await.unwrap();
+    let mut program = Program::new(&setup, from);
+    program.corner = Corner::ExactStop;
+    program.line(&corner, 1500.0);
+    program.corner = Corner::Blend(0.001);
+    program.line(&[2.4, 1.9], 600.0);
+    program.arc([-0.5, 0.0], -PI, 0.0, 600.0);
+    beam(&mut card, 500.0);
+    run(&mut card, &program.segments()).await;
+
+    let apart = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
+    let corner = machine.marker.lens.unwrap().spot(corner);
+    let gap = |pair: &[Pulse]| {
+        let [a, b] = [0, 1].map(|n| [pair[n].at[0], pair[n].at[1]]);
+        match apart(a, corner).max(apart(corner, b)) < 0.05 {
+            true => apart(a, corner) + apart(corner, b),
+            false => apart(a, b),
+        }
+    };
+    let pulses = log.take();
+    let worst = largest(pulses.windows(2).map(|pair| gap(pair) / 0.05 - 1.0));
+    println!("{} pulses, worst by {:.3}%", pulses.len(), 100.0 * worst);
+    // The mirrors' own path is 3.07 mm long.
+    assert!(pulses.len() > 66 && worst < 0.01, "{worst}");
 }
