@@ -28,14 +28,15 @@
 //! # Ok::<(), truefeed_planner::PlanError>(())
 //! ```
 //!
-//! The work has three stages. `geometry` makes a path with continuous curvature, `speed` finds how
-//! fast to go along it, and `output` joins the two into segments.
+//! The work has four stages. `geometry` makes a path with continuous curvature, `speed` finds how
+//! fast to go along it, `refine` betters both at once on dense lines, and `output` makes segments.
 
 mod error;
 mod geometry;
 mod limits;
 mod output;
 mod planner;
+mod refine;
 mod shaping;
 mod shortfall;
 mod speed;

@@ -217,12 +217,12 @@ impl Planner {
                 self.draft.review((&point, overlap), stages, machine);
             }
         }
-        // A thread may not stop, and a shaper has chosen its own stops.
-        let is_free = !self.is_locked && self.allowance.is_none();
-        if is_free && label.is_some() && stages.smoother.length() == 0.0 {
+        // A thread must keep its pace, and a shaper has chosen its own speeds and stops.
+        stages.is_free = !self.is_locked && self.allowance.is_none();
+        if stages.is_free && label.is_some() && stages.smoother.length() == 0.0 {
             self.draft.begin(stages, machine);
         }
-        self.draft.note_block(&block, label, stages);
+        self.draft.note_block(&block, label, stages, machine);
         stages.push(block, label, joint, machine);
         self.draft.advance(stages, machine);
     }

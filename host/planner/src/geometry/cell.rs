@@ -21,7 +21,7 @@ pub const TURNING_ACCELERATION: f64 = 0.96;
 pub const TURNING_JERK: f64 = 0.85;
 /// A blend may pass the feed by this share. Beyond it, it slows in steps of the same size, so that
 /// neighbours agree.
-const FEED_STEP: f64 = 1e-3;
+pub const FEED_STEP: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub struct Cell {
@@ -43,9 +43,9 @@ pub struct Cell {
 }
 
 /// The greatest magnitudes of the path's derivatives over a cell.
-struct Peaks {
-    axes: [Point; 3],
-    xyz_speed: f64,
+pub struct Peaks {
+    pub axes: [Point; 3],
+    pub xyz_speed: f64,
 }
 
 impl Cell {
@@ -100,7 +100,7 @@ impl Cell {
     }
 }
 
-fn cubic_peaks(first: &Jet, length: f64) -> Peaks {
+pub fn cubic_peaks(first: &Jet, length: f64) -> Peaks {
     let last = advance(first, length);
     let (a, c) = (&first[1], &last[1]);
     let b = &a.plus(0.5 * length, &first[2]);

@@ -18,8 +18,9 @@ mod span;
 mod spline;
 mod stiff;
 
-pub use block::{Block, EXACT_MM, blocks_of, shapes_of};
-pub use cell::{CURVE_SHARE, Cell};
+pub use block::{Block, EXACT_MM, Leeway, blocks_of, shapes_of};
+pub use cell::{CURVE_SHARE, Cell, FEED_STEP, cubic_peaks};
 pub use joint::{Joint, Overlap};
 pub use shape::Shape;
 pub use smoother::Smoother;
+pub use span::{Span, TOLERANCE_SHARE};

@@ -175,7 +175,7 @@ impl Span {
 
     /// How far it passes the ends of travel that the programmed path keeps to, in units of what an
     /// exact path may stray.
-    fn overtravel(&self, blocks: &[Block], machine: &Machine) -> f64 {
+    pub fn overtravel(&self, blocks: &[Block], machine: &Machine) -> f64 {
         let (third, [first, last]) = (
             self.length() / 3.0,
             [0.0, self.length()].map(|s| self.jet_at(s)),

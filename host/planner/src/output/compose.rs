@@ -120,7 +120,7 @@ fn exact(cell: &Cell, phase: &Phase) -> Option<Segment> {
     }
 }
 
-fn true_state(cell: &Cell, phase: &Phase, t: f64) -> State {
+pub fn true_state(cell: &Cell, phase: &Phase, t: f64) -> State {
     let at = phase.at(t);
     let s = (phase.from.u - cell.origin) + phase.distance(t);
     let [position, d1, d2, d3] = cell.shape.jet(s);

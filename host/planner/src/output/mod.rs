@@ -7,6 +7,7 @@ mod queue;
 
 use truefeed_path::{Action, Outputs, Point, Segment};
 
+pub use compose::true_state;
 pub use emitter::{Emitter, Label};
 pub use queue::Bookmark;
 

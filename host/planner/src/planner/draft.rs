@@ -13,13 +13,14 @@ use crate::geometry::{Block, EXACT_MM, Joint, Overlap};
 use crate::limits::{Machine, most_along};
 use crate::output::{Bookmark, Label};
 use crate::shaping::Mark;
+use crate::vector::Vector;
 
 /// A run of more blocks and events than this goes out as it is.
 const MOST_INPUTS: usize = 2048;
 /// So does one that fills the look-ahead's window, since a sender is waiting, unless its moves are
-/// this few, or take this long on average. With any others, stops are far slower than blends.
+/// this few, or stops might add less than this share to their time. Otherwise blends win by far.
 const FEW_MOVES: usize = 16;
-const LONG_MOVE_S: f64 = 0.05;
+const CHEAP_STOPS: f64 = 0.25;
 /// An overlap costs time before its corner and repays it after, so a draft may wait past this many.
 const MOST_CORNERS: u32 = 3;
 /// How often stops are added before every move gets them.
@@ -42,8 +43,9 @@ pub struct Draft {
     inputs: Vec<Input>,
     start: Bookmark,
     moves: usize,
-    /// The time of those at their top speeds.
+    /// The time of those at their top speeds, and the least that their ramps from rest would add.
     cruising_s: f64,
+    ramps_s: f64,
     corners: u32,
     /// What the motion before it gained on stopping, which may pay for an overlap.
     credit_s: f64,
@@ -54,15 +56,22 @@ impl Draft {
     pub fn begin(&mut self, stages: &mut Stages, machine: &Machine) {
         if self.inputs.is_empty() {
             stages.emitter.queue.withhold(&mut self.start, machine);
-            (self.moves, self.cruising_s, self.corners) = (0, 0.0, 0);
+            (self.moves, self.corners, self.cruising_s, self.ramps_s) = (0, 0, 0.0, 0.0);
         }
     }
 
     #[inline]
-    pub fn note_block(&mut self, block: &Block, label: Option<Label>, stages: &mut Stages) {
+    pub fn note_block(
+        &mut self,
+        block: &Block,
+        label: Option<Label>,
+        stages: &mut Stages,
+        machine: &Machine,
+    ) {
         if stages.emitter.queue.is_withholding() {
             self.moves += usize::from(label.is_some());
             self.cruising_s += block.length / block.top_speed;
+            self.ramps_s += 2.0 * (block.top_speed / machine.jerk.norm()).sqrt();
             self.note(Input::Block(block.clone(), label), stages);
         }
     }
@@ -84,7 +93,7 @@ impl Draft {
     /// Lets the stages give out the start of a long run, which ends the draft.
     #[inline]
     pub fn advance(&mut self, stages: &mut Stages, machine: &Machine) {
-        let is_kept = self.moves <= FEW_MOVES || self.cruising_s >= LONG_MOVE_S * self.moves as f64;
+        let is_kept = self.moves <= FEW_MOVES || self.ramps_s <= CHEAP_STOPS * self.cruising_s;
         if (self.inputs.is_empty() || !is_kept) && stages.advance(machine) {
             self.accept(0.0, stages);
         }

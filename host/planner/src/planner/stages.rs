@@ -1,4 +1,4 @@
-//! The three stages in a row: blocks in, items out.
+//! The stages in a row: blocks in, items out.
 
 use truefeed_path::Point;
 
@@ -12,6 +12,8 @@ pub struct Stages {
     pub smoother: Smoother,
     window: Window,
     pub emitter: Emitter,
+    /// Whether the path may be run in any way that saves time.
+    pub is_free: bool,
 }
 
 impl Stages {
@@ -20,6 +22,7 @@ impl Stages {
             smoother: Smoother::default(),
             window: Window::default(),
             emitter: Emitter::new(),
+            is_free: false,
         }
     }
 
@@ -28,6 +31,10 @@ impl Stages {
     pub fn push(&mut self, block: Block, label: Option<Label>, joint: Joint, machine: &Machine) {
         if let Some(label) = label {
             self.emitter.mark_block(self.smoother.length(), label);
+        }
+        // An easement moves the start of the block after it.
+        if self.is_free && !matches!(joint, Joint::Ease { .. }) {
+            (self.window.refiner).note(&block, self.smoother.length(), machine);
         }
         self.smoother
             .push(block, joint, machine, &mut self.window.cells);

@@ -11,6 +11,7 @@ use super::track::{Heading, Track};
 use crate::geometry::Cell;
 use crate::limits::Machine;
 use crate::output::Emitter;
+use crate::refine::Refiner;
 
 /// Cells and marks to gather before planning. The window doubles while that is too short.
 const USUAL_LOAD: usize = 512;
@@ -19,6 +20,7 @@ const MOST_LOAD: usize = 1 << 17;
 #[derive(Default)]
 pub struct Window {
     pub cells: Vec<Cell>,
+    pub refiner: Refiner,
     /// Where the released motion ends. It has no acceleration there.
     from: Motion,
     /// The rest of the last plan.
@@ -54,7 +56,14 @@ impl Window {
         let usable = last
             .filter(|last| phases[*last].end().u <= settled)
             .unwrap_or(phases.len());
-        match phases[..usable].iter().rposition(is_cut) {
+        let mut cut = phases[..usable].iter().rposition(is_cut);
+        if let Some(last) = cut.filter(|_| self.refiner.has_work()) {
+            // Nothing is refined across a cut, so it is best made in a long, quick cruise.
+            let length = |index: &usize| phases[*index].distance(phases[*index].duration);
+            let cuts = (last / 2..=last).filter(|index| is_cut(&phases[*index]));
+            cut = cuts.max_by(|a, b| length(a).total_cmp(&length(b)));
+        }
+        match cut {
             Some(index) => {
                 let cruise = phases[index];
                 let t = cruise.time_at(self.edge_near(cruise.from.u, cruise.end().u.min(settled)));
@@ -75,6 +84,7 @@ impl Window {
             let profile = self.plan(machine, last_jerk, emitter);
             self.stop(&profile.phases, machine, emitter);
         }
+        self.refiner.pass(f64::INFINITY);
         (self.from, self.kept) = (Motion::default(), 0);
     }
 
@@ -132,7 +142,8 @@ impl Window {
     fn release(&mut self, phases: &[Phase], to: Motion, machine: &Machine, emitter: &mut Emitter) {
         let done = self.cells.partition_point(|cell| cell.end <= to.u);
         let used = self.cells.partition_point(|cell| cell.start < to.u);
-        emitter.run(&self.cells[..used.max(1)], phases, machine);
+        (self.refiner).run(&self.cells[..used.max(1)], phases, machine, emitter);
+        self.refiner.pass(to.u);
         self.cells.drain(..done);
         self.from = to;
     }

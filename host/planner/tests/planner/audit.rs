@@ -170,7 +170,7 @@ fn keeps_to_path(steps: &[Step], items: &[Item]) -> Result<(), String> {
     let Some(first) = segments(items).next() else {
         return Ok(());
     };
-    let (mut run, mut path): (Vec<Point>, _) = (vec![first.start()], vec![first.start()]);
+    let (mut run, mut path): (Vec<Point>, _) = (vec![first.start()], vec![first.start(); 2]);
     for segment in segments(items) {
         flatten(&|t| segment.position(t), 0.0, segment.duration_s, &mut run);
     }

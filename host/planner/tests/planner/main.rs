@@ -11,3 +11,4 @@ mod random;
 mod refusals;
 mod shaping;
 mod streaming;
+mod surfacing;

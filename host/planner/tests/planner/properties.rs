@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use rsruckig::prelude::{InputParameter, Ruckig, ThrowErrorHandler, Trajectory};
-use truefeed_path::{Command, Corner, Curve, Feed, Range};
-use truefeed_planner::{AxisLimits, Planner};
+use truefeed_path::{Command, Corner, Curve, Feed, Range, Step};
+use truefeed_planner::{AxisLimits, Limits, Planner};
 
 use crate::audit::{audit, moves, plan, plan_with, seconds, segments};
 use crate::polyline::{flatten, point_on};
@@ -46,9 +46,10 @@ fn long_programs_keep_every_promise() {
 }
 
 /// Microscopic slow moves inside wide blends, blends that reverse, and ramps redrawn over a slow
-/// stretch of a spline.
+/// stretch of a spline. One program only dwells.
 #[test]
 fn rare_programs_keep_every_promise() {
+    audit_seeds([5908], 4);
     audit_seeds([10076, 10183, 10743, 10926, 11243, 11460], 25);
 }
 
@@ -82,7 +83,7 @@ fn assert_no_slower_than_stopping(seeds: impl IntoIterator<Item = u64>, features
 #[test]
 fn no_plan_is_slower_than_stopping_after_each_move() {
     assert_no_slower_than_stopping(
-        (0..1500).chain([2876, 2983, 3323, 4796, 5194, 5481, 6799]),
+        (0..1500).chain([2876, 2983, 3323, 4796, 5194, 5481, 6644, 6799]),
         3,
     );
 }
@@ -96,34 +97,39 @@ fn slow_no_plan_of_many_is_slower_than_stopping_after_each_move() {
     assert_no_slower_than_stopping(0..300, 25);
 }
 
+/// Plans and audits a program on a machine whose travel it just fills.
+pub fn assert_sound_within_its_own_travel(limits: &Limits, steps: &[Step], seed: u64) {
+    let mut points = vec![[0.0; 6]];
+    for (_, motion) in moves(steps) {
+        for eighth in 0..8 {
+            let [from, to] = [eighth, eighth + 1].map(|n| f64::from(n) / 8.0);
+            flatten(&|share| point_on(motion, share), from, to, &mut points);
+        }
+    }
+    let travel = from_fn(|axis| Range {
+        min: points.iter().map(|p| p[axis]).fold(0.0, f64::min),
+        max: points.iter().map(|p| p[axis]).fold(0.0, f64::max),
+    });
+    let items = plan_with(Planner::new(*limits, [0.0; 6]).within(travel), steps);
+    assert_eq!(audit(limits, steps, &items), Ok(()), "seed {seed}");
+    for segment in segments(&items) {
+        for (reach, travel) in segment.ranges().position.iter().zip(travel) {
+            let excess = (reach.max - travel.max).max(travel.min - reach.min);
+            assert!(
+                excess <= 2.2e-5,
+                "seed {seed}, line {}: {excess}",
+                segment.line
+            );
+        }
+    }
+}
+
 #[test]
 fn blends_stay_within_a_travel_that_the_path_touches() {
     for seed in 0..300 {
         let mut dice = Dice::new(seed);
         let (limits, steps) = (dice.machine(), dice.program(5));
-        let mut points = vec![[0.0; 6]];
-        for (_, motion) in moves(&steps) {
-            for eighth in 0..8 {
-                let [from, to] = [eighth, eighth + 1].map(|n| f64::from(n) / 8.0);
-                flatten(&|share| point_on(motion, share), from, to, &mut points);
-            }
-        }
-        let travel = from_fn(|axis| Range {
-            min: points.iter().map(|p| p[axis]).fold(0.0, f64::min),
-            max: points.iter().map(|p| p[axis]).fold(0.0, f64::max),
-        });
-        let items = plan_with(Planner::new(limits, [0.0; 6]).within(travel), &steps);
-        assert_eq!(audit(&limits, &steps, &items), Ok(()), "seed {seed}");
-        for segment in segments(&items) {
-            for (reach, travel) in segment.ranges().position.iter().zip(travel) {
-                let excess = (reach.max - travel.max).max(travel.min - reach.min);
-                assert!(
-                    excess <= 2.2e-5,
-                    "seed {seed}, line {}: {excess}",
-                    segment.line
-                );
-            }
-        }
+        assert_sound_within_its_own_travel(&limits, &steps, seed);
     }
 }
 

@@ -26,7 +26,7 @@ impl Dice {
         most * self.0.random_range(-1.0..1.0)
     }
 
-    fn one_in(&mut self, count: u32) -> bool {
+    pub fn one_in(&mut self, count: u32) -> bool {
         self.0.random_ratio(1, count)
     }
 
