@@ -153,3 +153,58 @@ fn each_motor_of_a_gantry_gets_its_own_gains_on_a_soft_beam_or_a_stiff_one() {
         assert!(number(&bode["peak_sensitivity_db"]) < 6.0, "{bode}");
     }
 }
+
+#[test]
+fn a_corexy_motor_is_tuned_along_its_own_diagonal() {
+    let scratch = Scratch::new();
+    let truth = "[simulator.y]\npeak_acceleration = 2500\ncoulomb_friction = 0.05";
+    let text = axis('x', "") + &axis('y', truth) + "\n[kinematics]\nkind = 'corexy'\n";
+    let [old, new] = ["old.toml", "new.toml"].map(|name| scratch.write(name, &text));
+    let tuned = json(&["tune", "--machine", &new, "--axis", "y", "--write"]);
+    assert_near(&tuned["drive"]["peak_acceleration"], 2500.0, 25.0);
+    let half = number(&tuned["trial"]["distance"]) / 2.0;
+    let program = format!("G0 X{half} Y{}\nG4 P0.15\nX0 Y0\nG4 P0.15\nM2", -half);
+    let program = scratch.write("rapid.nc", program);
+    let [before, after] = [&old, &new].map(|machine| {
+        number(&json(&["run", &program, "--machine", machine])["following_error"]["y"])
+    });
+    assert!(after < before / 3.0, "{before} to {after}");
+    assert_near(&tuned["before"]["peak_error"], before, 0.1 * before);
+    assert_near(&tuned["after"]["peak_error"], after, 0.001);
+}
+
+/// What a command finds of a loop at 1 kHz: on a card at that rate, and on one five times as fast.
+fn plain_and_divided(command: &str) -> [Value; 2] {
+    let scratch = Scratch::new();
+    [1, 5].map(|divisor| {
+        let text = axis('x', &format!("divisor = {divisor}"));
+        let (machine, rate) = (scratch.write("m.toml", text), format!("{divisor}000"));
+        json(&[
+            command,
+            "--machine",
+            &machine,
+            "--rate",
+            &rate,
+            "--passes",
+            "2",
+        ])
+    })
+}
+
+#[test]
+fn a_loop_at_a_divisor_of_the_tick_shows_the_margins_of_its_own_rate() {
+    let [plain, divided] = plain_and_divided("bode");
+    for (key, within) in [("crossover_hz", 1.5), ("phase_margin_deg", 2.0)] {
+        assert_near(&divided[key], number(&plain[key]), within);
+    }
+}
+
+#[test]
+#[ignore = "slow"]
+fn slow_a_loop_at_a_divisor_of_the_tick_is_tuned_as_well_as_any() {
+    let [plain, divided] = plain_and_divided("tune").map(|tuned| tuned["after"].clone());
+    println!("{plain}\n{divided}");
+    let crossover_hz = number(&plain["crossover_hz"]);
+    assert_near(&divided["crossover_hz"], crossover_hz, 0.1 * crossover_hz);
+    assert_near(&divided["peak_error"], number(&plain["peak_error"]), 5e-4);
+}

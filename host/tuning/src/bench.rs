@@ -256,10 +256,13 @@ impl<'a, B: Bus> Bench<'a, B> {
             if let Err(Error::Unsafe(_)) = result {
                 self.card.disarm()?;
             }
-            let original = (self.original.take()).unwrap_or_else(|| self.card.setup().clone());
-            self.tempo = 1.0;
+            let original = (self.original.clone()).unwrap_or_else(|| self.card.setup().clone());
+            // Whatever these steps meet, the card must get its set-up back.
+            let stiffened = self.stiffen_towards(&original).await;
+            (self.original, self.tempo) = (None, 1.0);
             self.feeder().restore(&original).await?;
-            Ok::<_, Error>(self.card.release().await?)
+            self.card.release().await?;
+            stiffened
         };
         let released = released.await;
         let value = result?;

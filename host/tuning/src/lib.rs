@@ -18,6 +18,7 @@ mod recording;
 mod scanner;
 mod scope;
 mod sincos;
+mod stiffen;
 #[doc(hidden)] // The command line tells of the other experiments in the same way.
 pub mod tell;
 

@@ -18,6 +18,9 @@ const LEAST_PEAK: f64 = 0.15;
 const LOWEST_MODE_HZ: f64 = 5.0;
 const LOWEST_MODE_LINES: f64 = 3.5;
 const RESIDUES: [f64; 2] = [-3.0, 30.0];
+/// Two inertias agree within the first of these shares, and disagree beyond the second.
+const SAME_INERTIA: f64 = 0.05;
+const OTHER_INERTIA: f64 = 0.15;
 /// The delays that a fit may start from, as turns of phase at the highest reading.
 const FIRST_DELAY_TURNS: [f64; 2] = [0.02, 50.0];
 /// A first guess looks only at readings with less noise than this share.
@@ -68,11 +71,15 @@ pub fn plant(
         };
         let variance = (data.misfit(&next) / readings.len() as f64).max(1.0);
         let is_significant = data.misfit(&best) - data.misfit(&next) > SIGNIFICANCE * variance;
-        // One that presses on an end of its range is fitting a disturbance.
+        // One that presses on an end of its range is fitting a disturbance. So is one that takes
+        // much mass away, where the plant without it has the inertia of plain moves.
+        let off = |plant: &Plant| (plant.peak_acceleration / guess.peak_acceleration - 1.0).abs();
+        let spoils_inertia = off(&best) < SAME_INERTIA && off(&next) > OTHER_INERTIA;
         let is_false = |mode: &Mode| {
             mode.peak() < LEAST_PEAK
                 || mode.hz < 1.01 * data.lowest_mode_hz()
                 || mode.residue <= RESIDUES[0]
+                || mode.residue < 0.0 && spoils_inertia
         };
         if !is_significant || next.modes.iter().any(is_false) {
             break;

@@ -6,6 +6,8 @@
 //! The card shakes one motor at a time. On a gantry, the sum of a pass on each is what both would
 //! have done when shaken together, and the difference is what they do when they twist the beam.
 
+use std::f64::consts::TAU;
+
 use truefeed_control::identify::spectrum::{Conditions, Spectrum};
 use truefeed_control::identify::{self, direction, noise};
 use truefeed_driver::{Bus, Excitation, Injection, Wave};
@@ -42,11 +44,13 @@ pub(crate) struct Swept {
     pub speed: f64,
 }
 
-/// What each motor did in one pass, and the last sample at its steady speed.
+/// What each motor did in one pass.
 struct Pass {
     records: Vec<Record>,
     /// The first sample with the test signal.
     first: usize,
+    /// The first and the last at its steady speed.
+    steady: usize,
     last: usize,
 }
 
@@ -90,7 +94,11 @@ impl<B: Bus> Bench<'_, B> {
                 level_ticks: level * sample_ticks,
             };
             (take.signal, take.sample_ticks) = (Some((0.0, signal)), Some(sample_ticks));
-            let pass = Pass::new(self.record_motors(axis, take).await?, speed, length);
+            let mut records = self.record_motors(axis, take).await?;
+            if divisor > 1 {
+                align_signal(&mut records, passes.len() % plan.motors.len());
+            }
+            let pass = Pass::new(records, speed, length);
             if let Some(pass) = pass.filter(|pass| pass.slides(speed, length, count)) {
                 passes.push(pass);
             } else if retries < RETRIES {
@@ -121,13 +129,9 @@ impl<B: Bus> Bench<'_, B> {
         };
         let outputs = |motor| {
             [true, false].map(|is_forwards| {
-                let cruises = passes
-                    .iter()
-                    .map(|pass| pass.cruise(motor, pass.last, length));
-                let cruises =
-                    cruises.filter(|it| (it[length].position > it[0].position) == is_forwards);
-                let efforts = Vec::from_iter(cruises.flatten().map(|sample| sample.effort));
-                efforts.iter().sum::<f64>() / efforts.len() as f64
+                let that_way = passes.iter().filter(|it| it.is_forwards() == is_forwards);
+                let means = Vec::from_iter(that_way.map(|pass| pass.mean_output(motor)));
+                means.iter().sum::<f64>() / means.len() as f64
             })
         };
         let is_pair = plan.motors.len() > 1;
@@ -151,6 +155,7 @@ impl Pass {
             (sample.command_velocity.abs() / speed - 1.0).abs() < 1e-6 && sample.excitation != 0.0
         };
         let first = samples.iter().position(|sample| sample.excitation != 0.0)?;
+        let steady = samples.iter().position(is_steady)?;
         let last = samples.iter().rposition(is_steady)?;
         let cruises = samples[last.checked_sub(length)?..=last]
             .iter()
@@ -158,8 +163,23 @@ impl Pass {
         cruises.then_some(Self {
             records,
             first,
+            steady,
             last,
         })
+    }
+
+    fn is_forwards(&self) -> bool {
+        self.records[0].samples[self.last].command_velocity > 0.0
+    }
+
+    /// Over the same places either way, so that cogging cannot pass for friction. The ends count
+    /// for little, so that a part of a pitch cannot pass for a load.
+    fn mean_output(&self, motor: usize) -> f64 {
+        let samples = &self.records[motor].samples[self.steady..=self.last];
+        let count = samples.len() as f64;
+        let weighted =
+            |(n, it): (usize, &Sample)| it.effort * (1.0 - (TAU * n as f64 / count).cos());
+        samples.iter().enumerate().map(weighted).sum::<f64>() / count
     }
 
     /// The `length + 1` samples of a motor that end at `last`.
@@ -176,6 +196,24 @@ impl Pass {
             let samples = (stretch / (speed * self.records[motor].sample_s)).ceil() as usize;
             direction(&cruise, samples).is_some()
         })
+    }
+}
+
+/// A loop at a divisor of the tick takes a new level only in its own next tick, so a sample may
+/// show that level one before the output of the `shaken` motor does. This moves it to the output.
+fn align_signal(records: &mut [Record], shaken: usize) {
+    let likeness = |lag: usize| {
+        let steps = || records[shaken].samples.array_windows();
+        let products = (steps().zip(steps().skip(lag)))
+            .map(|([a, b], [c, d])| (b.excitation - a.excitation) * (d.effort - c.effort));
+        products.sum::<f64>()
+    };
+    if likeness(1) > likeness(0) {
+        for record in records {
+            let mut level = 0.0;
+            (record.samples.iter_mut())
+                .for_each(|it| std::mem::swap(&mut it.excitation, &mut level));
+        }
     }
 }
 

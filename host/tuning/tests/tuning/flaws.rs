@@ -175,6 +175,14 @@ async fn a_flawed_stage_gets_a_sound_loop() {
     campaign(Kind::Stage, &[2.5e4], 200..201).await;
 }
 
+/// The first is caught at the edge of its friction, and creeps. Cogging is strong on the second,
+/// for so light a stage.
+#[tokio::test]
+async fn awkward_drives_get_sound_loops() {
+    campaign(Kind::Mill, &[2e3], 49..50).await;
+    campaign(Kind::Stage, &[1e3], 235..236).await;
+}
+
 #[tokio::test]
 #[ignore = "slow"]
 async fn slow_flawed_mills_get_sound_loops() {
@@ -197,4 +205,11 @@ async fn slow_flawed_stages_get_sound_loops() {
 #[ignore = "slow"]
 async fn slow_flawed_stages_get_sound_loops_up_to_a_megahertz() {
     campaign(Kind::Stage, &[2.5e5, 1e6], 213..215).await;
+}
+
+#[tokio::test]
+#[ignore = "slow"]
+async fn slow_flawed_mills_and_belts_get_sound_loops_at_high_rates() {
+    campaign(Kind::Mill, &[2.5e4, 1e5], 27..29).await;
+    campaign(Kind::Belt, &[2.5e4], 120..121).await;
 }

@@ -11,6 +11,7 @@ use truefeed_path::Segment;
 use super::TuneRequest;
 use super::subject::{Motor, Subject};
 use crate::bench::{Record, Sample, Take, WAKING_S, letter};
+use crate::stiffen::{settling_s, slowed};
 use crate::{Bench, Error};
 
 /// The host looks at the axis this often.
@@ -26,25 +27,30 @@ const WEAKENING: f64 = 0.3;
 const MOST_WEAKENINGS: usize = 5;
 /// Once the integral has the weight, a loop of this share of the bandwidth lets a nudge show.
 const RELAXING: f64 = 0.4;
-const LONGEST_SETTLING_S: f64 = 0.6;
 const RACK_SHARE: f64 = 0.3;
 
-/// How long the integral takes to take up a change of load.
-pub fn settling_s(gains: &Regulator) -> f64 {
-    match gains.ki > 0.0 {
-        true => (4.0 * gains.kp / gains.ki).clamp(GLANCE_S, LONGEST_SETTLING_S),
-        false => LONGEST_SETTLING_S / 4.0,
-    }
-}
-
 impl<B: Bus> Bench<'_, B> {
-    /// Switches on at `rate_hz`, and leaves each motor at rest under a loop that it can be nudged in.
+    /// Raises the rate by a whole factor, so that the loop of `axis` runs at `wanted_hz`, or as near
+    /// to that as the card and its interfaces go. Another rate would switch a galvo off.
+    pub(super) async fn speed_up(&mut self, axis: usize, wanted_hz: f64) {
+        let mut setup = self.card.setup().clone();
+        let (rate_hz, mut factor) = (setup.rate_hz, (wanted_hz / setup.loop_hz(axis)).ceil());
+        while factor > 1.0 && setup.galvo.is_none() {
+            setup.rate_hz = rate_hz * factor;
+            match self.configure(&setup).await {
+                Ok(()) => return,
+                Err(_) => factor = (factor / 2.0).floor(),
+            }
+        }
+    }
+
+    /// Switches on, and leaves each motor at rest under a loop that it can be nudged in.
     pub(super) async fn grip(
         &mut self,
         subject: &mut Subject,
-        rate_hz: f64,
         request: &TuneRequest,
     ) -> Result<(), Error> {
+        let rate_hz = self.card.setup().rate_hz;
         // Arming waits for a brake to open, and nobody watches meanwhile.
         let has_weight =
             |motor: &Motor| motor.axis.brake.is_some() || motor.axis.holding_force != 0.0;
@@ -195,14 +201,4 @@ fn swings(record: &Record, size: f64) -> usize {
         }
     }
     count
-}
-
-/// The same loop at a share of its bandwidth.
-fn slowed(gains: Regulator, share: f64) -> Regulator {
-    Regulator {
-        kd: gains.kd * share,
-        kp: gains.kp * share.powi(2),
-        ki: gains.ki * share.powi(3),
-        ..gains
-    }
 }

@@ -1,5 +1,6 @@
 //! From an unknown drive to a tuned loop: nudges, plain moves, a frequency response and a trial.
 
+mod gains;
 mod grip;
 mod measure;
 mod nudge;
@@ -17,15 +18,17 @@ use subject::{Motor, Subject};
 use trial::{Comparison, Rapid};
 
 /// A slower loop is sped up while it measures, so that no resonance below half of this is aliased.
+/// It is this times the axis's tempo, or a stage would slide so slowly that cogging hid its mass.
 const MEASURING_HZ: f64 = 4000.0;
+/// The loop that measures is soft, so it keeps its tempo with this many times fewer ticks than a
+/// tuned one. Slower, it would let cogging carry a light stage away.
+const SOFT_LOOP_LEEWAY: f64 = 4.0;
 /// Ramps last this long at least, so that inertia shows in them.
 const RAMP_S: f64 = 0.12;
 const CRUISE_S: f64 = 0.2;
 const USUAL_EFFORT: f64 = 0.5;
 /// A smaller load may be only cogging, or friction that differs with the direction.
 const LEAST_LOAD: f64 = 0.01;
-/// The integral hands the weight to the holding force in this many steps.
-const HANDOVER_STEPS: u32 = 4;
 
 /// What [`Bench::tune`] may do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -211,16 +214,19 @@ impl<B: Bus> Bench<'_, B> {
                 effort,
             ));
         }
-        let original = self.card.setup().clone();
+        let (original, loop_hz) = (self.card.setup().clone(), self.loop_hz(number));
         let stroke = self.stroke(number, bounds).await?;
-        self.tempo = motion::tempo(&setup, self.loop_hz(number));
+        let measuring_hz = MEASURING_HZ * motion::tempo(&setup, f64::INFINITY);
+        self.speed_up(number, measuring_hz).await;
+        self.tempo = motion::tempo(&setup, SOFT_LOOP_LEEWAY * self.loop_hz(number));
         let subject = Subject {
             number,
             stroke,
             firmness: self.tempo,
             motors,
         };
-        let tuning = self.tune_within(subject, machine, original, request).await;
+        let tuning = self.tune_within(subject, machine, (original, loop_hz), request);
+        let tuning = tuning.await;
         self.finish(tuning).await
     }
 
@@ -228,14 +234,12 @@ impl<B: Bus> Bench<'_, B> {
         &mut self,
         mut subject: Subject,
         machine: &Machine,
-        mut setup: Setup,
+        (mut setup, loop_hz): (Setup, f64),
         request: &TuneRequest,
     ) -> Result<Tuning, Error> {
         let (number, rate_hz) = (subject.number, setup.rate_hz);
-        let loop_hz = self.loop_hz(number);
-        let faster = rate_hz * (MEASURING_HZ / rate_hz).ceil();
         let nudged = async {
-            self.grip(&mut subject, faster, request).await?;
+            self.grip(&mut subject, request).await?;
             self.nudge(&mut subject).await
         };
         nudged.await.map_err(|error| explained(error, number))?;
@@ -246,13 +250,13 @@ impl<B: Bus> Bench<'_, B> {
         }
         self.go(number, subject.stroke.home, subject.pace()).await?;
 
+        self.tempo = self.tempo.min(motion::tempo(&self.axis(number)?, loop_hz));
         let effort = request.effort.unwrap_or(1.0);
         let comparison = (self.compare(&subject, &found, [rate_hz, loop_hz], effort)).await?;
         let tuning = tuning(&subject, machine, found, comparison, loop_hz);
         if tuning.after.trial.is_some() {
             let gains = Vec::from_iter(tuning.motors().map(|it| it.after.regulator));
-            self.set_gains(&subject, rate_hz, &within(&gains, effort))
-                .await?;
+            self.ease_in(&subject, rate_hz, &gains, effort).await?;
             for (motor, tuning) in subject.motors.iter().zip(tuning.motors()) {
                 self.hand_over(motor.channel, tuning).await?;
                 for axis in setup.axes[motor.channel].iter_mut() {
@@ -264,45 +268,6 @@ impl<B: Bus> Bench<'_, B> {
         }
         Ok(tuning)
     }
-
-    /// Sets the rate, and each motor's gains.
-    async fn set_gains(
-        &mut self,
-        subject: &Subject,
-        rate_hz: f64,
-        gains: &[Regulator],
-    ) -> Result<(), Error> {
-        let mut setup = self.card.setup().clone();
-        setup.rate_hz = rate_hz;
-        for (motor, gains) in subject.motors.iter().zip(gains) {
-            for axis in setup.axes[motor.channel].iter_mut() {
-                (axis.regulator, axis.max_following_error) = (*gains, subject.stroke.trip);
-            }
-        }
-        self.configure(&setup).await
-    }
-
-    /// The integral carries the weight already, so the new holding force comes in by degrees.
-    async fn hand_over(&mut self, channel: usize, tuning: &Tuning) -> Result<(), Error> {
-        let (old, new) = (self.axis(channel)?.holding_force, tuning.holding_force);
-        let step_s = grip::settling_s(&tuning.after.regulator) / 2.0;
-        for step in (1..=HANDOVER_STEPS).filter(|_| (new - old).abs() >= LEAST_LOAD) {
-            let force = old + (new - old) * f64::from(step) / f64::from(HANDOVER_STEPS);
-            self.change(channel, |axis| axis.holding_force = force)
-                .await?;
-            self.rest("Taking the weight", step_s).await?;
-        }
-        Ok(())
-    }
-}
-
-/// These gains, with no more output than `effort`.
-fn within(gains: &[Regulator], effort: f64) -> Vec<Regulator> {
-    let limited = |gains: &Regulator| Regulator {
-        output_limit: gains.output_limit.min(effort),
-        ..*gains
-    };
-    gains.iter().map(limited).collect()
 }
 
 /// The first motor's result, with its twin's inside.

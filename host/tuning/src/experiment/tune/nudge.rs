@@ -109,6 +109,8 @@ impl Search {
     /// Chooses the next pulse, or tells `motor` what the pulses have shown.
     fn learn(&mut self, pulse: Pulse, motor: &mut Motor) {
         if pulse.counts < MOVED_COUNTS || self.effort == 0.0 {
+            // What a weaker pulse seemed to do was then only the end of a drift.
+            self.gentle.take_if(|gentle| gentle.effort < pulse.effort);
             self.effort *= GROWTH;
             return;
         }

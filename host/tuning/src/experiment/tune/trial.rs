@@ -4,13 +4,13 @@ use truefeed_control::design::Design;
 use truefeed_control::linear::Mode;
 use truefeed_driver::{Bus, Regulator};
 
-use super::grip::settling_s;
 use super::measure::Measurement;
 use super::subject::{Motor, Subject};
-use super::{Assessment, CRUISE_S, Trial, Verdict, within};
+use super::{Assessment, CRUISE_S, Trial, Verdict};
 use crate::bench::Take;
 use crate::linear::{Controller, Mirror};
 use crate::motion::Pace;
+use crate::stiffen::settling_s;
 use crate::{Bench, Error};
 
 const REST_S: f64 = 0.15;
@@ -125,7 +125,7 @@ impl<B: Bus> Bench<'_, B> {
         effort: f64,
     ) -> Result<(), Error> {
         let gains = Vec::from_iter(assessments.iter().map(|it| it.regulator));
-        (self.set_gains(subject, rate_hz, &within(&gains, effort))).await?;
+        self.ease_in(subject, rate_hz, &gains, effort).await?;
         // What the last gains left must not count against these. At rest, friction would keep it.
         let settling_s = gains.iter().map(settling_s).fold(0.0, f64::max);
         let (home, aside) = (subject.stroke.home, rapid.distance * WARMING_SHARE);
