@@ -15,7 +15,7 @@ const WATCHING: Duration = Duration::from_millis(10);
 
 type Test = PinTest<Box<dyn Bus>>;
 
-/// Show or test the header pins of a Colorlight i9. It needs no drive and no machine file
+/// Show or test the header pins of a card. It needs no drive and no machine file
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   truefeed pins --device 192.168.84.70 --watch
