@@ -7,7 +7,6 @@ task_rate() {
     cd "$root"
     local out=$root/target/rate
     mkdir -p "$out"
-    # With the tests, this shares every crate with `./dev test`.
     cargo build --workspace --bin truefeed --example rate_figure
     target/debug/truefeed study rate --json --report "$out/stage.html" \
         --machine host/studies/examples/stage.toml >"$out/stage.json"
@@ -18,6 +17,6 @@ task_rate() {
 
 draw_rate_figure() {
     target/debug/examples/rate_figure "$1/stage.json" "$1/mill.json" >"$1/figure.html"
-    chromium --headless --no-sandbox --hide-scrollbars --window-size=900,800 --log-level=3 \
+    chromium --headless --no-sandbox --hide-scrollbars --window-size=900,820 --log-level=3 \
         --screenshot="$root/docs/rate.png" "file://$1/figure.html"
 }
