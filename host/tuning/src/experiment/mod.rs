@@ -2,6 +2,7 @@
 
 pub mod ballbar;
 pub mod bode;
+mod divided;
 pub mod step;
 mod sweep;
 pub mod tune;

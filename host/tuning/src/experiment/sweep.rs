@@ -12,6 +12,7 @@ use truefeed_control::identify::spectrum::{Conditions, Spectrum};
 use truefeed_control::identify::{self, direction, noise};
 use truefeed_driver::{Bus, Excitation, Injection, Wave};
 
+use super::divided::{align_signal, restore_readings};
 use crate::bench::{Record, Sample, Take, letter};
 use crate::motion::{Pace, Stroke};
 use crate::{Bench, Error, Sweep};
@@ -97,6 +98,9 @@ impl<B: Bus> Bench<'_, B> {
             let mut records = self.record_motors(axis, take).await?;
             if divisor > 1 {
                 align_signal(&mut records, passes.len() % plan.motors.len());
+                for record in &mut records {
+                    restore_readings(record, count, divisor, self.card.rate_hz());
+                }
             }
             let pass = Pass::new(records, speed, length);
             if let Some(pass) = pass.filter(|pass| pass.slides(speed, length, count)) {
@@ -196,24 +200,6 @@ impl Pass {
             let samples = (stretch / (speed * self.records[motor].sample_s)).ceil() as usize;
             direction(&cruise, samples).is_some()
         })
-    }
-}
-
-/// A loop at a divisor of the tick takes a new level only in its own next tick, so a sample may
-/// show that level one before the output of the `shaken` motor does. This moves it to the output.
-fn align_signal(records: &mut [Record], shaken: usize) {
-    let likeness = |lag: usize| {
-        let steps = || records[shaken].samples.array_windows();
-        let products = (steps().zip(steps().skip(lag)))
-            .map(|([a, b], [c, d])| (b.excitation - a.excitation) * (d.effort - c.effort));
-        products.sum::<f64>()
-    };
-    if likeness(1) > likeness(0) {
-        for record in records {
-            let mut level = 0.0;
-            (record.samples.iter_mut())
-                .for_each(|it| std::mem::swap(&mut it.excitation, &mut level));
-        }
     }
 }
 

@@ -18,6 +18,8 @@ const REST_S: f64 = 0.15;
 const WARMING_SHARE: f64 = 0.05;
 /// The share of the output that the rapid may need, so that feedback has the rest.
 const RAPID_SHARE: f64 = 0.9;
+/// The card's records may not hold a faster move that is braking hard.
+const MOST_COUNTS_A_TICK: f64 = 130_000.0;
 /// Gains are tried only if they magnify no disturbance by more than this.
 const RISKIEST_SENSITIVITY_DB: f64 = 12.0;
 /// Breaking loose may take this share more than sliding does.
@@ -77,7 +79,7 @@ impl<B: Bus> Bench<'_, B> {
             Some(measured.with_feed_forward(motor.old, &motor.axis, rate_hz))
         });
 
-        let rapid = rapid(subject, found, effort, self.tempo);
+        let rapid = rapid(subject, found, effort, [self.tempo, rate_hz]);
         let is_safe = |gains: &[Assessment]| {
             let may_try =
                 |(motor, gains)| may_try(motor, gains, subject, rapid.pace, effort, loop_hz);
@@ -171,12 +173,12 @@ fn errors(assessments: &[Assessment]) -> [f64; 2] {
     })
 }
 
-/// At the axis's limits, unless the drive is too weak for them within `effort`.
+/// At the axis's limits, unless the drive is too weak for them within `effort`, or the rate too low.
 fn rapid(
     subject: &Subject,
     found: &[(Measurement, Option<Design>)],
     effort: f64,
-    tempo: f64,
+    [tempo, rate_hz]: [f64; 2],
 ) -> Rapid {
     let (axis, stroke) = (&subject.motors[0].axis, &subject.stroke);
     // A load that swings more slowly than the acceleration builds up pulls with twice its inertia.
@@ -191,6 +193,7 @@ fn rapid(
         let most = RAPID_SHARE * motor.old.output_limit.min(effort);
         let spare = |speed| (most - motor.friction.at(speed)).max(0.1 * most);
         let speed = (0.7 * spare(0.0) / motor.friction.viscous).min(motor.axis.max_velocity);
+        let speed = speed.min(MOST_COUNTS_A_TICK * rate_hz / motor.axis.counts_per_unit);
         let acceleration = spare(speed) * motor.peak_acceleration / heavier;
         Pace {
             speed,
