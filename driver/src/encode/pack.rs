@@ -9,6 +9,8 @@ use truefeed_abi::record::{
 };
 
 const FINEST_EXPONENT: i32 = 100;
+const TOO_FAST: &str = "is too fast or changes too sharply for the card; keep it within the \
+                        machine's limits and under about 100,000 counts a tick, or raise the rate";
 
 /// A record, but for the fields of its header that depend on its neighbours.
 #[derive(Clone, Debug)]
@@ -41,8 +43,7 @@ pub(super) fn pack(
     let moving: Vec<usize> = (0..axes).filter(|&axis| highest(axis) > 0).collect();
     let is_forced = forces.iter().any(|force| force[1..] != [0.0; 4]);
     let duration = (piece.ticks * 2f64.powi(DURATION_FRACTION_BITS)).round();
-    let scale = time_scale(piece, duration, beat_log2, is_forced)
-        .ok_or("changes too sharply for the card; plan it within the machine's limits")?;
+    let scale = time_scale(piece, duration, beat_log2, is_forced).ok_or(TOO_FAST)?;
 
     let exponents = piece
         .poly

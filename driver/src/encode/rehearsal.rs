@@ -1,6 +1,7 @@
 //! Foresees how much the card must slow where records are too dense for its queue to hold a stop.
 //!
 //! Only stretches that may be so dense go through the encoder, as that costs more than planning.
+//! On a machine that is fast enough to overflow a record, all do, so that it is refused in time.
 
 use std::collections::VecDeque;
 
@@ -21,6 +22,8 @@ const IDLE_STEPS: f64 = 60.0;
 /// A segment has no more records than one, and one for each such time and angle in it.
 const RECORD_S: f64 = 0.02;
 const RECORD_RAD: f64 = 0.2;
+/// In counts a tick. A record holds a steady speed of four times this, and less while it changes.
+const SAFE_SPEED: f64 = (1 << 16) as f64;
 
 /// Takes the segments that a [`Card`](crate::Card) would, with no card at hand.
 pub struct Rehearsal {
@@ -67,7 +70,8 @@ impl Rehearsal {
             return self.end();
         }
         self.remember(segment);
-        let is_dense = self.recent_words > 0.7 * self.queue_words as f64;
+        let may_overflow = (self.encoder.units.limits.iter()).any(|it| it[0] > SAFE_SPEED);
+        let is_dense = may_overflow || self.recent_words > 0.7 * self.queue_words as f64;
         match self.sparse_s {
             None if !is_dense => return Ok(()),
             None => {
