@@ -21,6 +21,8 @@ const MOST_INPUTS: usize = 2048;
 /// this few, or stops might add less than this share to their time. Otherwise blends win by far.
 const FEW_MOVES: usize = 16;
 const CHEAP_STOPS: f64 = 0.25;
+/// However cheap their stops, a sender is never kept waiting for more moves than this.
+const MOST_KEPT_MOVES: usize = 200;
 /// An overlap costs time before its corner and repays it after, so a draft may wait past this many.
 const MOST_CORNERS: u32 = 3;
 /// How often stops are added before every move gets them.
@@ -93,7 +95,8 @@ impl Draft {
     /// Lets the stages give out the start of a long run, which ends the draft.
     #[inline]
     pub fn advance(&mut self, stages: &mut Stages, machine: &Machine) {
-        let is_kept = self.moves <= FEW_MOVES || self.ramps_s <= CHEAP_STOPS * self.cruising_s;
+        let stops_are_cheap = self.ramps_s <= CHEAP_STOPS * self.cruising_s;
+        let is_kept = self.moves <= FEW_MOVES || (stops_are_cheap && self.moves <= MOST_KEPT_MOVES);
         if (self.inputs.is_empty() || !is_kept) && stages.advance(machine) {
             self.accept(0.0, stages);
         }
