@@ -138,7 +138,7 @@ fn a_move_too_fast_for_a_record_is_refused_before_anything_moves() {
     let machine = "[axis.x]\ncounts_per_unit = 1000000\nmax_velocity = 500\n\
                    max_acceleration = 10000\nmax_jerk = 2000000\n";
     let machine = scratch.write("stage.toml", machine);
-    let program = |name, feed| scratch.write(name, &format!("G1 X1 F600\nG1 X60 F{feed}\nM2\n"));
+    let program = |name, feed| scratch.write(name, format!("G1 X1 F600\nG1 X60 F{feed}\nM2\n"));
     let (fast, slow) = (program("fast.ngc", 24000), program("slow.ngc", 3000));
     let at = |program, rate| ["check", program, "--machine", &machine, "--rate", rate];
     assert_refused(&at(&fast, "1000"), &["fast.ngc", "raise the rate"]);
