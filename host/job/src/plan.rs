@@ -105,6 +105,11 @@ impl Plan {
         self.planner.flush();
     }
 
+    /// The lines to come are a sender's, which must not get far ahead of the machine.
+    pub(crate) fn hurry(&mut self) {
+        self.planner.hurry();
+    }
+
     /// The first thread, if the machine has no spindle encoder for it to follow.
     pub fn unfollowed_thread(&self) -> Option<&Problem> {
         self.threads.unfollowed()

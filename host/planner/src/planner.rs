@@ -84,6 +84,12 @@ impl Planner {
         self
     }
 
+    /// From now on, give motion out as soon as the look-ahead allows, for lines that are streamed.
+    /// Long runs of slow moves are then not held back to be compared with stopping.
+    pub fn hurry(&mut self) {
+        self.draft.is_hurried = true;
+    }
+
     /// Take the next step of the program.
     ///
     /// A dwell, an action and a probing move all come to rest, so everything up to and including

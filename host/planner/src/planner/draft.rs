@@ -17,12 +17,10 @@ use crate::vector::Vector;
 
 /// A run of more blocks and events than this goes out as it is.
 const MOST_INPUTS: usize = 2048;
-/// So does one that fills the look-ahead's window, since a sender is waiting, unless its moves are
-/// this few, or stops might add less than this share to their time. Otherwise blends win by far.
+/// So does one that fills the look-ahead's window, unless its moves are this few, or stops might
+/// add less than this share to their time. Otherwise blends win by far.
 const FEW_MOVES: usize = 16;
 const CHEAP_STOPS: f64 = 0.25;
-/// However cheap their stops, a sender is never kept waiting for more moves than this.
-const MOST_KEPT_MOVES: usize = 200;
 /// An overlap costs time before its corner and repays it after, so a draft may wait past this many.
 const MOST_CORNERS: u32 = 3;
 /// How often stops are added before every move gets them.
@@ -41,6 +39,8 @@ pub type Stop<'a> = (&'a Point, Option<Overlap>);
 
 #[derive(Default)]
 pub struct Draft {
+    /// A sender is waiting, so only a few moves may be kept back.
+    pub is_hurried: bool,
     /// All that has gone into the stages since `start`. It is empty when there is no draft.
     inputs: Vec<Input>,
     start: Bookmark,
@@ -96,7 +96,7 @@ impl Draft {
     #[inline]
     pub fn advance(&mut self, stages: &mut Stages, machine: &Machine) {
         let stops_are_cheap = self.ramps_s <= CHEAP_STOPS * self.cruising_s;
-        let is_kept = self.moves <= FEW_MOVES || (stops_are_cheap && self.moves <= MOST_KEPT_MOVES);
+        let is_kept = self.moves <= FEW_MOVES || (stops_are_cheap && !self.is_hurried);
         if (self.inputs.is_empty() || !is_kept) && stages.advance(machine) {
             self.accept(0.0, stages);
         }

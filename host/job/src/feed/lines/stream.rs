@@ -49,6 +49,7 @@ impl<'a> Stream<'a> {
     pub fn new(job: &'a Job, outset: &'a Outset, cues: &'a mut Cues) -> Result<Self, Halt> {
         let mut supplier = Supplier::new(job, &outset.motors, cues)?;
         supplier.settle()?;
+        supplier.main.plan.hurry();
         Ok(Self {
             supplier,
             check: LineCheck::at(outset),
