@@ -17,6 +17,8 @@ task_package() {
         patches+=(--config "patch.crates-io.$(basename "${crate%-*}").path='$crate'")
     done
     cd "$scratch"
+    # This points the packaged lock file at them, and keeps its other versions.
+    cargo fetch --quiet --manifest-path truefeed-[0-9]*/Cargo.toml "${patches[@]}"
     local install=(cargo install --locked --target-dir "$root/target" "$@")
     "${install[@]}" --root packaged --path truefeed-[0-9]* "${patches[@]}"
     try_installed "$scratch/packaged"
