@@ -38,7 +38,7 @@ const BATCH_CLOCKS: u64 = 250;
 
 /// It then runs for no more clocks than this until the next access, so that a guest which is short
 /// of processor time does not look like a lost host.
-const MOST_FREE_CLOCKS: u64 = 25_000;
+const MOST_FREE_CLOCKS: u64 = 8_000;
 
 const USAGE: &str = "usage: truefeed-testbed LIBRARY (PROXY_FD QTEST_FD | --tap TAP_FD)";
 
